@@ -1,0 +1,33 @@
+export interface InputRecord {
+  readonly dataset: string;
+  readonly location: string;
+  /** Folder names such as `dt=2024-03-10`. */
+  readonly partitions: readonly string[];
+  /** Null where counting would cost another pass over the data. */
+  rows: number | null;
+  /** When the newest file that was read had last changed, where the storage knows. */
+  readonly modified: string | null;
+}
+
+export interface OutputRecord {
+  readonly dataset: string;
+  readonly location: string;
+  readonly partitions: readonly string[];
+  readonly mode: string;
+  readonly rows: number;
+}
+
+export interface CheckRecord {
+  readonly dataset: string;
+  readonly check: string;
+  readonly severity: 'error' | 'warning';
+  readonly passed: boolean;
+  readonly failing_rows: number | null;
+}
+
+/** What a run has read, published and checked so far. It goes into the run record. */
+export interface Ledger {
+  readonly inputs: InputRecord[];
+  readonly outputs: OutputRecord[];
+  readonly checks: CheckRecord[];
+}

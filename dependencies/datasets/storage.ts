@@ -1,0 +1,62 @@
+import type { Relation } from '../plan/relations.ts';
+import type { Schema } from '../plan/types.ts';
+import type { Scope } from './scope.ts';
+
+/** A dataset's declaration joined with this run's config. */
+export interface BoundDataset {
+  readonly name: string;
+  readonly schema: Schema;
+  readonly format: string;
+  /** An absolute path or a URL. */
+  readonly location: string;
+}
+
+/** Partition keys with their values, in the declared order. A key that is left out matches any value. */
+export type PartitionValues = Readonly<Record<string, string | null>>;
+
+export interface ReadRequest {
+  /** The partitions to read, or all of the dataset. */
+  readonly partitions: readonly PartitionValues[] | 'all';
+}
+
+export interface Found {
+  /** Rows with exactly the dataset's schema. */
+  readonly rows: Relation;
+  readonly partitions: readonly PartitionValues[];
+  readonly modified: Date | undefined;
+}
+
+export type WriteRequest = {
+  /** Rows with exactly the dataset's schema, and no `input` node. */
+  readonly rows: Relation;
+  /** The partitions that the run's window covers. */
+  readonly partitions: readonly PartitionValues[] | 'all';
+  /** The same for each run of one job, window and write, so that appending again adds nothing. */
+  readonly writeId: string;
+} & (
+  | { readonly mode: 'append' | 'overwrite' | 'overwrite_window' | 'fail_if_present' }
+  | {
+      readonly mode: 'merge';
+      readonly keys: readonly string[];
+      /** What becomes of `existing`, which is any part of the dataset that holds all rows with the source's keys. */
+      merged(existing: Relation): Relation;
+    }
+);
+
+/** A write that no reader sees yet. */
+export interface Staged {
+  readonly rowCount: number;
+  /** The staged rows, for checks. */
+  rows(): Promise<Relation>;
+  publish(): Promise<void>;
+  discard(): Promise<void>;
+}
+
+/** One way to keep a dataset: files, a Delta table, a database table, or a test's memory. */
+export interface Storage {
+  /** The partitions that hold data. */
+  partitions(dataset: BoundDataset, scope: Scope): Promise<readonly PartitionValues[]>;
+  /** `undefined` when the data is not there. */
+  read(dataset: BoundDataset, request: ReadRequest, scope: Scope): Promise<Found | undefined>;
+  stage(dataset: BoundDataset, request: WriteRequest, scope: Scope): Promise<Staged>;
+}

@@ -1,0 +1,25 @@
+export interface StoreEntry {
+  readonly name: string;
+  readonly isFolder: boolean;
+  readonly size: number;
+  readonly modified: Date;
+}
+
+/** Files that the submitter itself can reach. A location is an absolute path or a URL, with `/` between its parts. */
+export interface Store {
+  /** A folder's direct children, all of them; none if it is absent. */
+  list(folder: string): Promise<readonly StoreEntry[]>;
+  stat(location: string): Promise<StoreEntry | undefined>;
+  /** The file, or its first `length` bytes; `undefined` if it is absent. */
+  read(location: string, length?: number): Promise<Uint8Array | undefined>;
+  /** Readers see the old content or the new, whole. Folders are made as needed. */
+  put(location: string, content: Uint8Array | string): Promise<void>;
+  /** Like `put`, but of several callers exactly one gets `true`, and an existing file stays as it is. */
+  putIfAbsent(location: string, content: Uint8Array | string): Promise<boolean>;
+  /** Like `put`, with the content of a local file of any size. */
+  upload(localFile: string, location: string): Promise<void>;
+  /** Removes a file or a whole folder, if it is there. */
+  remove(location: string): Promise<void>;
+  /** Atomic. Absent where the store cannot rename. */
+  readonly rename?: (from: string, to: string) => Promise<void>;
+}

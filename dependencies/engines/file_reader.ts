@@ -1,0 +1,1 @@
+export type FileReader = Record<string, never>; // TODO

@@ -1,0 +1,1 @@
+export type FileWriter = Record<string, never>; // TODO

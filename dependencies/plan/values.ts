@@ -1,0 +1,18 @@
+/**
+ * A SQL value in JavaScript, without loss: `bigint` for bigint, `number` for the other integers and the floats, and
+ * text for decimals (`'1.10'`), dates (`'2024-03-10'`) and timestamps (`'2024-03-10T00:00:00Z'`, with `.123` or
+ * `.123456` when there is a fraction, and no `Z` without a zone).
+ */
+export type Value =
+  | null
+  | boolean
+  | number
+  | bigint
+  | string
+  | Uint8Array
+  | readonly Value[]
+  | ReadonlyMap<Value, Value>
+  | { readonly [field: string]: Value };
+
+/** One row's values in the order of its schema. */
+export type Tuple = readonly Value[];
