@@ -7,7 +7,7 @@ export interface StoreEntry {
 
 /** Files that the submitter itself can reach. A location is an absolute path or a URL, with `/` between its parts. */
 export interface Store {
-  /** A folder's direct children, all of them; none if it is absent. */
+  /** A folder's direct children, all of them, sorted by name; none if it is absent. */
   list(folder: string): Promise<readonly StoreEntry[]>;
   stat(location: string): Promise<StoreEntry | undefined>;
   /** The file, or its first `length` bytes; `undefined` if it is absent. */
@@ -18,6 +18,8 @@ export interface Store {
   putIfAbsent(location: string, content: Uint8Array | string): Promise<boolean>;
   /** Like `put`, with the content of a local file of any size. */
   upload(localFile: string, location: string): Promise<void>;
+  /** Copies a file of any size to the local disk. */
+  download(location: string, localFile: string): Promise<void>;
   /** Removes a file or a whole folder, if it is there. */
   remove(location: string): Promise<void>;
   /** Atomic. Absent where the store cannot rename. */
