@@ -16,3 +16,17 @@ export type Value =
 
 /** One row's values in the order of its schema. */
 export type Tuple = readonly Value[];
+
+/** What is taken on the way in: a value, with a `Date` for a time and `undefined` for null too. */
+export type InputValue =
+  | undefined
+  | null
+  | boolean
+  | number
+  | bigint
+  | string
+  | Date
+  | Uint8Array
+  | readonly InputValue[]
+  | ReadonlyMap<InputValue, InputValue>
+  | { readonly [field: string]: InputValue };
