@@ -1,2 +1,4 @@
 #!/usr/bin/env node
-await import('../dist/cli.js');
+import { main } from '../dist/cli.js';
+
+main(process.argv.slice(2));

@@ -7,7 +7,17 @@ import { build } from 'esbuild';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
-const inlined = ['consola', 'convict', 'fastest-levenshtein', 'jsonc-parser', 'luxon', 'string-width', 'yaml', 'yargs'];
+const inlined = [
+  'consola',
+  'convict',
+  'fastest-levenshtein',
+  'jsonc-parser',
+  'luxon',
+  'string-width',
+  'yaml',
+  'yargs',
+  'yargs-parser',
+];
 const entryPoints = {
   cli: 'dependencies/cli/main.ts',
   index: 'dependencies/index.ts',
