@@ -70,7 +70,7 @@ function separate(args: readonly string[], command: Command, options: Options): 
   return { flags, words };
 }
 
-function valueOf(name: string, option: Option, given: readonly string[]): unknown {
+function optionValue(name: string, option: Option, given: readonly string[]): unknown {
   if (option.type !== 'optional' && given.includes('')) {
     throw new UsageError(`--${name} is empty. Did a variable or a scheduler's template give nothing?`);
   }
@@ -94,7 +94,7 @@ export function parseArguments(args: readonly string[], command: Command): Invoc
     configuration: { 'camel-case-expansion': false, 'dot-notation': false, 'boolean-negation': false },
   });
   const { help, ...options } = Object.fromEntries(
-    Object.entries(all).map(([name, option]) => [name, valueOf(name, option, [parsed[name] ?? []].flat())]),
+    Object.entries(all).map(([name, option]) => [name, optionValue(name, option, [parsed[name] ?? []].flat())]),
   );
 
   const { least = 0, most = 0 } = command.operands ?? {};
