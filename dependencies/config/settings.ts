@@ -1,19 +1,16 @@
-import type { WindowSettings } from '../time/window.ts';
+import type { ValuesOf } from './fields.ts';
+import { datasets } from './sections/datasets.ts';
+import { engine } from './sections/engine.ts';
+import { log } from './sections/log.ts';
+import { run } from './sections/run.ts';
+import { storage } from './sections/storage.ts';
+import { vars } from './sections/vars.ts';
+import { window } from './sections/window.ts';
+
+export const SECTIONS = { engine, window, storage, datasets, run, log, vars } as const;
+
+/** The top-level names that are not a job's. */
+export const RESERVED: readonly string[] = [...Object.keys(SECTIONS), 'env', 'defaults', 'extends', 'hydra'];
 
 /** The built-in sections of a validated config. */
-export interface Settings {
-  readonly engine: {
-    readonly type: 'duckdb' | 'spark';
-    readonly remote: string | null;
-    readonly threads: number | null;
-    readonly memory_limit: number | null;
-    readonly extension_dir: string | null;
-    readonly shares_paths: boolean;
-    readonly conf: Readonly<Record<string, string | number | boolean>>;
-  };
-  readonly window: WindowSettings;
-  readonly storage: { readonly root: string };
-  readonly datasets: Readonly<Record<string, Readonly<Record<string, unknown>>>>;
-  readonly run: { readonly state_dir: string };
-  readonly log: { readonly level: 'debug' | 'info' | 'warn' | 'error'; readonly format: 'text' | 'json' };
-}
+export type Settings = ValuesOf<Omit<typeof SECTIONS, 'vars'>>;
