@@ -4,6 +4,10 @@ const text = { format: 'string', nullable: true, default: null } as const;
 
 export const storage = {
   root: { doc: 'The folder or URL that holds the datasets', format: 'string', default: 'data/${run:env}' },
+  personal_data: {
+    policy: { doc: 'What reading does to a personal column', format: ['drop', 'hash'], default: 'drop' },
+    key: { ...text, doc: 'The key that personal values are hashed with', sensitive: true },
+  },
   s3: {
     endpoint: { ...text, doc: 'Address of an S3-compatible store' },
     region: { ...text, doc: 'AWS region' },
