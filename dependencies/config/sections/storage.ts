@@ -4,6 +4,11 @@ const text = { format: 'string', nullable: true, default: null } as const;
 
 export const storage = {
   root: { doc: 'The folder or URL that holds the datasets', format: 'string', default: 'data/${run:env}' },
+  lock_timeout: {
+    doc: "How long a write waits for another run's lock before it exits 75",
+    format: 'duration',
+    default: '30s',
+  },
   personal_data: {
     policy: { doc: 'What reading does to a personal column', format: ['drop', 'hash'], default: 'drop' },
     key: { ...text, doc: 'The key that personal values are hashed with', sensitive: true },
