@@ -12,7 +12,6 @@ const inlined = [
   'convict',
   'fastest-levenshtein',
   'jsonc-parser',
-  'luxon',
   'string-width',
   'yaml',
   'yargs',

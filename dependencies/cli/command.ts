@@ -1,3 +1,5 @@
+import type { OverrideArgument } from '../config/request.ts';
+
 /** One `--flag`. `list` may be repeated; `optional` may stand without a value, and is then `''`. */
 export interface Option {
   readonly type: 'string' | 'boolean' | 'count' | 'list' | 'optional';
@@ -18,11 +20,7 @@ type ValueOf<O extends Option> = O extends { type: 'boolean' }
 
 export type OptionValues<O extends Options> = { readonly [Name in keyof O]: ValueOf<O[Name]> };
 
-/** One change to the config, as it stood on the command line. */
-export interface OverrideArgument {
-  readonly kind: 'override' | 'job-args' | 'conf' | 'conf-json';
-  readonly text: string;
-}
+export type { OverrideArgument };
 
 export interface Invocation<O extends Options> {
   readonly options: OptionValues<O>;

@@ -1,0 +1,4 @@
+extends: local
+
+log:
+  level: debug
