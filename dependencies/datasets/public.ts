@@ -1,1 +1,1 @@
-export {}; // TODO
+export { type Dataset, defineDataset } from './declaration.ts';

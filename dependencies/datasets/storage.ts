@@ -1,14 +1,29 @@
 import type { Relation } from '../plan/relations.ts';
-import type { Schema } from '../plan/types.ts';
+import type { Field, Schema } from '../plan/types.ts';
+import type { DatasetSettings, Format, PartitionKind } from './declaration.ts';
 import type { Scope } from './scope.ts';
+
+export interface PartitionKey {
+  readonly name: string;
+  readonly kind: PartitionKind;
+  /** Its column in the schema. A key without one lives in the path alone. */
+  readonly column: Field | undefined;
+}
 
 /** A dataset's declaration joined with this run's config. */
 export interface BoundDataset {
   readonly name: string;
   readonly schema: Schema;
-  readonly format: string;
-  /** An absolute path or a URL. */
+  readonly format: Format;
+  /** An absolute path or a URL; for a table, its name. */
   readonly location: string;
+  readonly partitionBy: readonly PartitionKey[];
+  readonly partitionSize: string | undefined;
+  readonly labelledBy: 'start' | 'end';
+  /** The columns whose values must reach no message or record. */
+  readonly personal: readonly string[];
+  /** `datasets.<name>` over the declaration's own settings. */
+  readonly settings: DatasetSettings;
 }
 
 /** Partition keys with their values, in the declared order. A key that is left out matches any value. */
@@ -22,6 +37,7 @@ export interface ReadRequest {
 export interface Found {
   /** Rows with exactly the dataset's schema. */
   readonly rows: Relation;
+  /** The partitions that were there, with all their keys. One that is there but empty counts. */
   readonly partitions: readonly PartitionValues[];
   readonly modified: Date | undefined;
 }

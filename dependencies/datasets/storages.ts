@@ -1,0 +1,12 @@
+import { UsageError } from '../errors/errors.ts';
+import type { Format } from './declaration.ts';
+import type { BoundDataset, Storage } from './storage.ts';
+
+const STORAGES: Partial<Record<Format, () => Promise<Storage>>> = {};
+
+/** The storage of a dataset's format, which is loaded only now. */
+export async function storageOf(dataset: BoundDataset): Promise<Storage> {
+  const load = STORAGES[dataset.format];
+  if (!load) throw new UsageError(`Dataset '${dataset.name}': the format ${dataset.format} is not available.`);
+  return load();
+}
