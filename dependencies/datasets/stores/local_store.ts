@@ -52,6 +52,13 @@ async function claim(draft: string, location: string): Promise<void> {
   }
 }
 
+function copy(from: string, to: string): Promise<void> {
+  return withDraft(to, async (draft) => {
+    await copyFile(from, draft);
+    await rename(draft, to);
+  });
+}
+
 /** The submitter's own file system. */
 export const localStore = {
   async list(folder) {
@@ -83,11 +90,9 @@ export const localStore = {
       }
     }),
 
-  upload: (localFile, location) =>
-    withDraft(location, async (draft) => {
-      await copyFile(localFile, draft);
-      await rename(draft, location);
-    }),
+  upload: copy,
+
+  copy,
 
   async download(location, localFile) {
     await mkdir(dirname(localFile), { recursive: true });

@@ -18,6 +18,8 @@ export interface Store {
   putIfAbsent(location: string, content: Uint8Array | string): Promise<boolean>;
   /** Like `put`, with the content of a local file of any size. */
   upload(localFile: string, location: string): Promise<void>;
+  /** Like `put`, with the content of another file of this store, of any size. */
+  copy(from: string, to: string): Promise<void>;
   /** Copies a file of any size to the local disk. */
   download(location: string, localFile: string): Promise<void>;
   /** Removes a file or a whole folder, if it is there. */
