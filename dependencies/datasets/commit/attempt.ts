@@ -1,0 +1,201 @@
+import { rmdir } from 'node:fs/promises';
+import { hostname } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf, EXIT, messageOf, SubmitError, TryLaterError } from '../../errors/errors.ts';
+import type { Logger } from '../../logs/logger.ts';
+import type { PartitionValues } from '../storage.ts';
+import { schemeOf } from '../stores/store_of.ts';
+import { type Change, type Journal, type Prepared, protocolOf, type Step } from './journal.ts';
+import { LEASE_MS, newAttemptId } from './owner.ts';
+import { at, readRecord, type Site } from './site.ts';
+import { CLAIM_FILE, type Claim, JOURNAL_FILE, overlap, type Sighting, survey } from './survey.ts';
+
+export interface AttemptOptions {
+  readonly job: string;
+  readonly runId: string;
+  readonly lockTimeoutMs: number;
+  readonly logger: Logger;
+  readonly signal: AbortSignal;
+}
+
+const LONGEST_PAUSE_MS = 1000;
+
+/** A random pause that grows with each round, so that two who backed off together do not meet again. */
+export async function backOff(round: number, signal: AbortSignal): Promise<void> {
+  const ms = Math.min(LONGEST_PAUSE_MS, 10 * 2 ** round) * (0.5 + Math.random());
+  await sleep(ms, undefined, { signal }).catch(() => signal.throwIfAborted());
+}
+
+export function lockedError(location: string, holder: Claim | undefined): TryLaterError {
+  const who = holder ? `run ${holder.run_id} of job ${holder.job} on ${holder.host}` : 'another run';
+  return new TryLaterError(
+    `${location} is locked by ${who}, which is writing the same partitions. ` +
+      'Try again when it has finished, or wait longer with storage.lock_timeout.',
+  );
+}
+
+/**
+ * One try at changing a file dataset: `lock`, `prepare`, `commit`, and in any case `close`.
+ *
+ * To lock, it stores its claim and then looks for others that overlap. Of two that do so at once at least one sees
+ * the other and backs off. So a dead run's lock is never broken, which two could do at once, but only passed over.
+ */
+export class Attempt {
+  readonly folder: string;
+  readonly #id = newAttemptId();
+  readonly #site: Site;
+  readonly #options: AttemptOptions;
+  #partitions: readonly PartitionValues[] = [];
+  #steps: readonly Step[] = [];
+  #isUnfinished = false;
+  #renewal: NodeJS.Timeout | undefined;
+  /** Changes to the claim, in order, so that a renewal cannot bring back an older claim. */
+  #claiming: Promise<unknown> = Promise.resolve();
+
+  constructor(site: Site, options: AttemptOptions) {
+    this.#site = site;
+    this.#options = options;
+    this.folder = at(site.workArea, this.#id);
+  }
+
+  /** Waits until no live attempt holds any of the partitions, and finishes or clears away what dead ones left. */
+  async lock(partitions: readonly PartitionValues[]): Promise<void> {
+    const { lockTimeoutMs, logger, signal } = this.#options;
+    const deadline = Date.now() + lockTimeoutMs;
+    let unfinished: readonly Sighting[] = [];
+    for (let round = 0; ; ) {
+      signal.throwIfAborted();
+      const wanted = [...partitions, ...unfinished.flatMap((dead) => dead.journal?.partitions ?? [])];
+      await this.#claim(wanted);
+      const others = await this.#surveyAndClear();
+      const holder = others.find((other) => other.isAlive && overlap(wanted, other.claim?.partitions ?? []));
+      if (holder) {
+        await this.#claim([]);
+        if (round > 1 && Date.now() >= deadline) throw lockedError(this.#site.root, holder.claim);
+        if (round === 5) logger.info(`Waiting for the lock on ${this.#site.root}`, { held_by: holder.claim?.run_id });
+        await backOff(round++, signal);
+      } else if (unfinished.length > 0) {
+        for (const dead of unfinished) await this.#finish(dead.folder);
+        unfinished = [];
+      } else {
+        unfinished = others.filter((other) => !other.isAlive);
+        if (unfinished.length === 0) return;
+      }
+    }
+  }
+
+  async prepare(changes: readonly Change[]): Promise<Prepared['moved']> {
+    const protocol = await protocolOf(this.#site);
+    const { steps, moved } = await protocol.prepare(this.#site, this.folder, changes, this.#options.signal);
+    this.#steps = steps;
+    return moved;
+  }
+
+  async commit(): Promise<void> {
+    const { store, root } = this.#site;
+    if (this.#steps.length === 0) return;
+    const protocol = await protocolOf(this.#site);
+    const journal: Journal = { version: 1, partitions: this.#partitions, steps: this.#steps };
+    await this.#requireClaim();
+    await store.putIfAbsent(at(this.folder, JOURNAL_FILE), JSON.stringify(journal));
+    // Whoever takes a claim away looks for the journal afterwards, so one of us sees what the other did.
+    this.#isUnfinished = true;
+    await this.#requireClaim();
+    this.#isUnfinished = false;
+    try {
+      await protocol.apply(this.#site, this.folder, this.#steps, () => {
+        this.#isUnfinished = true;
+      });
+    } catch (error) {
+      if (!this.#isUnfinished) throw error;
+      throw new SubmitError(
+        `The write to ${root} is committed, but not all of it is in place: ${messageOf(error)}\n` +
+          'Nothing is lost: the next run that reads or writes this dataset finishes it.',
+        error instanceof SubmitError ? error.exitCode : EXIT.failed,
+        { cause: error },
+      );
+    }
+    this.#isUnfinished = false;
+  }
+
+  /** Gives up the lock, and leaves nothing behind but a commit that someone must finish. It never fails. */
+  async close(): Promise<void> {
+    const { store, workArea } = this.#site;
+    clearInterval(this.#renewal);
+    await this.#claiming;
+    try {
+      if (this.#isUnfinished) return await store.remove(at(this.folder, CLAIM_FILE));
+      await this.#removeAttempt(this.folder);
+    } catch (error) {
+      this.#options.logger.warn(`Could not clear away ${this.folder}; the next write will: ${messageOf(error)}`);
+    }
+    // This fails, as it should, while another attempt is in there.
+    if (schemeOf(workArea) === undefined) await rmdir(workArea).catch(() => {});
+  }
+
+  #inOrder(work: () => Promise<void>): Promise<void> {
+    const done = this.#claiming.then(work);
+    this.#claiming = done.catch(() => {});
+    return done;
+  }
+
+  /** Without `partitions` it renews the claim as it stands. */
+  #claim(partitions?: readonly PartitionValues[]): Promise<void> {
+    return this.#inOrder(async () => {
+      if (this.#renewal) await this.#requireClaim();
+      this.#partitions = partitions ?? this.#partitions;
+      await this.#storeClaim();
+      // A renewal that fails is noticed at the commit, if it cost the lock.
+      this.#renewal ??= setInterval(() => this.#claim().catch(() => {}), LEASE_MS / 5).unref();
+    });
+  }
+
+  async #storeClaim(triesLeft = 5): Promise<void> {
+    const { job, runId } = this.#options;
+    const claim: Claim = { version: 1, job, run_id: runId, host: hostname(), partitions: this.#partitions };
+    try {
+      await this.#site.store.put(at(this.folder, CLAIM_FILE), JSON.stringify(claim));
+    } catch (error) {
+      // The last attempt to leave removes the work area, perhaps just as this one enters.
+      if (codeOf(error) !== 'ENOENT' || triesLeft === 0) throw error;
+      await this.#storeClaim(triesLeft - 1);
+    }
+  }
+
+  async #requireClaim(): Promise<void> {
+    if (await this.#site.store.stat(at(this.folder, CLAIM_FILE))) return;
+    throw new TryLaterError(
+      `This run lost its lock on ${this.#site.root}: it did not renew it for ${LEASE_MS / 1000} s, and another took over.`,
+    );
+  }
+
+  /** The attempts that are alive, and the dead ones that had committed. The other dead ones are removed. */
+  async #surveyAndClear(): Promise<Sighting[]> {
+    const { store } = this.#site;
+    const others = await survey(this.#site, this.#id);
+    const claimed = others.filter((other) => !other.isAlive && other.claim);
+    if (claimed.length > 0) {
+      for (const dead of claimed) await store.remove(at(dead.folder, CLAIM_FILE));
+      return this.#surveyAndClear();
+    }
+    const abandoned = others.filter((other) => !other.isAlive && !other.journal);
+    // What cannot be removed, as when it is another user's, is in nobody's way.
+    for (const dead of abandoned) await this.#removeAttempt(dead.folder).catch(() => {});
+    return others.filter((other) => !abandoned.includes(other));
+  }
+
+  async #finish(folder: string): Promise<void> {
+    // Read again under the lock, since another attempt may have finished it meanwhile.
+    const journal = await readRecord<Journal>(this.#site.store, at(folder, JOURNAL_FILE));
+    if (!journal) return;
+    await (await protocolOf(this.#site)).apply(this.#site, folder, journal.steps, () => {});
+    await this.#removeAttempt(folder);
+    this.#options.logger.info(`Finished an interrupted write to ${this.#site.root}`);
+  }
+
+  /** The journal goes first, so that none outlives the files that it names. */
+  async #removeAttempt(folder: string): Promise<void> {
+    await this.#site.store.remove(at(folder, JOURNAL_FILE));
+    await this.#site.store.remove(folder);
+  }
+}

@@ -1,0 +1,77 @@
+import type { Change, Protocol, Source, Step } from './journal.ts';
+import { at, below, filesUnder, INNER_WORK_AREA, isWithin, type Site, SUCCESS_FILE } from './site.ts';
+
+const MOST_AT_ONCE = 8;
+
+/** Lets all work that has begun end before it reports a failure, so that nothing is written after the lock is gone. */
+async function inBatches<T>(items: readonly T[], work: (item: T) => Promise<void>): Promise<void> {
+  for (let start = 0; start < items.length; start += MOST_AT_ONCE) {
+    const results = await Promise.allSettled(items.slice(start, start + MOST_AT_ONCE).map(work));
+    for (const result of results) if (result.status === 'rejected') throw result.reason;
+  }
+}
+
+function sourcesOf(change: Change): Iterable<readonly [string, Source]> {
+  if (change.kind === 'remove') return [];
+  return change.kind === 'file' ? [['', change.source]] : change.files;
+}
+
+async function applyStep({ store, root }: Site, attempt: string, step: Step): Promise<void> {
+  const target = at(root, step.path);
+  const copies = step.copies ?? [];
+  const copy = ([name, staged]: readonly [string, string]): Promise<void> =>
+    store.copy(at(attempt, staged), at(target, name));
+  if (step.kind === 'file') return inBatches(copies, copy);
+  await store.remove(at(target, SUCCESS_FILE));
+  if (step.kind === 'remove') return store.remove(target);
+
+  const staying = new Set([...copies.map(([name]) => name), ...(step.keeps ?? [])]);
+  const present = await filesUnder(store, target, INNER_WORK_AREA);
+  const isMarker = ([name]: readonly [string, string]): boolean => name === SUCCESS_FILE;
+  await inBatches(
+    present.filter((name) => !staying.has(name)),
+    (name) => store.remove(at(target, name)),
+  );
+  await inBatches(
+    copies.filter((entry) => !isMarker(entry)),
+    copy,
+  );
+  await inBatches(copies.filter(isMarker), copy);
+}
+
+/**
+ * For stores that cannot rename. Every file is first staged in the store, so that a crash among the copies loses
+ * nothing, and under a name without an extension, so that no glob takes it for data.
+ */
+export const byCopy: Protocol = {
+  async prepare({ store }, attempt, changes, signal) {
+    const uploads = new Map<Source, string>();
+    const stagedName = (source: Source): string => {
+      if ('location' in source && isWithin(source.location, attempt)) return below(source.location, attempt);
+      const name = uploads.get(source) ?? `new/${uploads.size}`;
+      uploads.set(source, name);
+      return name;
+    };
+    const steps = changes.map(
+      (change): Step => ({
+        kind: change.kind,
+        path: change.path,
+        copies: [...sourcesOf(change)].map(([name, source]) => [name, stagedName(source)]),
+        keeps: change.kind === 'folder' ? change.keeps : [],
+      }),
+    );
+    if (uploads.size === 0) stagedName({ text: '' });
+    await inBatches([...uploads], async ([source, name]) => {
+      signal.throwIfAborted();
+      const staged = at(attempt, name);
+      await ('text' in source ? store.put(staged, source.text) : store.upload(source.location, staged));
+    });
+    return { steps, moved: new Map() };
+  },
+
+  async apply(site, attempt, steps, onChange) {
+    // A request that seems to have failed may have been carried out.
+    onChange();
+    await inBatches(steps, (step) => applyStep(site, attempt, step));
+  },
+};
