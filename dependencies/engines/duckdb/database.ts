@@ -103,7 +103,7 @@ export class Database {
           this.#setUp.push(`SET ${assignment}`);
         });
       } catch (error) {
-        throw new UsageError(`DuckDB refuses engine.conf.${key}: ${translateError(error, []).message}`);
+        throw new UsageError(`DuckDB refuses engine.conf.${key}: ${(await translateError(error, [])).message}`);
       }
     }
     this.#idle.push(connection);
@@ -156,7 +156,7 @@ export class Database {
       return await call();
     } catch (error) {
       this.#throwIfStopped();
-      throw translateError(error, this.translators);
+      throw await translateError(error, this.translators);
     } finally {
       clearInterval(reporting);
       this.#busy.delete(connection);

@@ -1,7 +1,7 @@
 import { BadDataError, isSubmitError, messageOf, QueryError } from '../../errors/errors.ts';
 
 /** Gives a better error for a message of DuckDB's that it knows, and nothing for the others. */
-export type ErrorTranslator = (message: string) => Error | undefined;
+export type ErrorTranslator = (message: string) => Error | undefined | Promise<Error | undefined>;
 
 /** Our SQL raises `error('[CLASS] text')`, with Spark's class or with this one. */
 const BAD_DATA = 'BAD_DATA';
@@ -21,11 +21,11 @@ const SPARK_CLASSES: readonly (readonly [RegExp, string])[] = [
 ];
 
 /** What DuckDB threw, as an error for the user. Its `cause` is the original. */
-export function translateError(cause: unknown, translators: Iterable<ErrorTranslator>): Error {
+export async function translateError(cause: unknown, translators: Iterable<ErrorTranslator>): Promise<Error> {
   if (isSubmitError(cause)) return cause;
   const full = messageOf(cause).replace(/^Failed to extract statements: /, '');
   for (const translate of translators) {
-    const known = translate(full);
+    const known = await translate(full);
     if (known) return known;
   }
   // The quoted SQL is generated, so it helps no one, and it may hold a password.
