@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { UsageError } from '../errors/errors.ts';
 
 export const MANIFEST_FILE = 'manifest.json';
+/** Holds the submitter and its libraries. */
+export const RUNTIME_FOLDER = 'runtime';
 export const MANIFEST_FORMAT = 'job-submitter-bundle';
 export const MANIFEST_VERSION = 1;
 

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { UsageError } from '../errors/errors.ts';
-import { readManifest } from './bundle_manifest.ts';
+import { RUNTIME_FOLDER, readManifest } from './bundle_manifest.ts';
 import { PACKAGE_ROOT } from './this_package.ts';
 
 /** A folder with jobs/, ddl/ and configs/: a user's source, or an unpacked bundle. */
@@ -18,22 +18,31 @@ const NOT_A_MODULE = /\.(d|test|spec)\.m?[tj]s$/;
 
 const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
 
-function projectAt(folder: string): Project {
-  const root = realpathSync(folder);
-  const manifest = readManifest(root);
-  return { root, baseDir: manifest ? process.cwd() : root, bundleHash: manifest?.hash };
+/** A bundle is run only by its own submitter, so one unzipped over a project's source never stands in for that. */
+function runningBundle(): Project | undefined {
+  const root = dirname(PACKAGE_ROOT);
+  const manifest = basename(PACKAGE_ROOT) === RUNTIME_FOLDER ? readManifest(root) : undefined;
+  return manifest && { root, baseDir: process.cwd(), bundleHash: manifest.hash };
 }
 
-/** The project in `folder`; without one, the unpacked bundle that is running, or the nearest folder upwards with jobs/. */
+function projectAt(folder: string): Project {
+  const root = realpathSync(folder);
+  return { root, baseDir: root, bundleHash: undefined };
+}
+
+/** The bundle that is running, else the project in `folder`, else the nearest folder upwards that has jobs/. */
 export function findProjectIfAny(folder?: string): Project | undefined {
+  const bundle = runningBundle();
+  if (bundle && folder !== undefined && !(isFolder(folder) && realpathSync(folder) === bundle.root)) {
+    throw new UsageError('A bundle runs its own jobs, so --project cannot be used with one.');
+  }
+  if (bundle) return bundle;
   if (folder !== undefined) {
     if (isFolder(join(folder, 'jobs'))) return projectAt(folder);
     throw new UsageError(
       `--project ${folder}: ${isFolder(folder) ? 'it has no jobs/ folder' : 'there is no such folder'}.`,
     );
   }
-  const bundleRoot = resolve(PACKAGE_ROOT, '../..');
-  if (readManifest(bundleRoot)) return projectAt(bundleRoot);
   for (let at = process.cwd(); ; at = dirname(at)) {
     if (isFolder(join(at, 'jobs'))) return projectAt(at);
     if (at === dirname(at)) return undefined;

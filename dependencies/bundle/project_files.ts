@@ -1,0 +1,45 @@
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { basename, join, relative, resolve, sep } from 'node:path';
+import { UsageError } from '../errors/errors.ts';
+import { PACKAGE_NAME } from '../project/this_package.ts';
+import { type Entries, staysInside } from './archive.ts';
+import { filesBelow } from './files_below.ts';
+
+const CONFIG_FILE = /\.(ya?ml|json)$/;
+const DOT_ENV = /^\.env(\.|$)|\.env$/;
+
+export function configEntries(confDir: string): Entries {
+  const paths = existsSync(confDir) ? filesBelow(confDir).filter((path) => CONFIG_FILE.test(path)) : [];
+  return new Map(paths.map((path) => [`configs/${path}`, readFileSync(join(confDir, path))]));
+}
+
+/** The files and folders that package.json lists under `"job-submitter": { "files": [...] }`. */
+function declaredPaths(root: string): string[] {
+  const file = join(root, 'package.json');
+  const paths: unknown = existsSync(file)
+    ? (JSON.parse(readFileSync(file, 'utf8').trimStart())[PACKAGE_NAME]?.files ?? [])
+    : [];
+  if (Array.isArray(paths) && paths.every((path) => typeof path === 'string')) return paths;
+  throw new UsageError(`${file}: "${PACKAGE_NAME}".files must be a list of paths, such as ["resources"].`);
+}
+
+/** The declared data files. `dataFolders` are where runs keep their datasets, which no bundle takes. */
+export function dataEntries(root: string, dataFolders: readonly string[]): Entries {
+  const entries: Entries = new Map();
+  for (const declared of declaredPaths(root)) {
+    const refuse = (reason: string): UsageError =>
+      new UsageError(`Cannot bundle '${declared}', which package.json lists: ${reason}.`);
+    const place = resolve(root, declared);
+    const path = relative(root, place).replaceAll(sep, '/');
+    if (!staysInside(path)) throw refuse('it is not a file or folder inside the project');
+    if (!existsSync(place)) throw refuse('there is no such file or folder');
+    for (const file of statSync(place).isDirectory() ? filesBelow(place).map((below) => `${path}/${below}`) : [path]) {
+      const real = realpathSync(join(root, file));
+      if (DOT_ENV.test(basename(real)) || DOT_ENV.test(basename(file))) throw refuse(`${file} is a .env file`);
+      const data = dataFolders.find((folder) => real.startsWith(folder + sep));
+      if (data) throw refuse(`${file} lies in the data folder ${relative(root, data)}`);
+      entries.set(file, readFileSync(real));
+    }
+  }
+  return entries;
+}
