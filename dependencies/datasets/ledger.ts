@@ -3,6 +3,10 @@ export interface InputRecord {
   readonly location: string;
   /** Folder names such as `dt=2024-03-10`. */
   readonly partitions: readonly string[];
+  /** The folders that the read asked for, absent ones too; none for the whole dataset. */
+  readonly asked: readonly string[];
+  /** The job read a window before its own. Of an output, that makes its runs depend on their order. */
+  readonly earlier?: boolean;
   /** Null where counting would cost another pass over the data. */
   rows: number | null;
   /** When the newest file that was read had last changed, where the storage knows. */

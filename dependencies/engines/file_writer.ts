@@ -1,1 +1,79 @@
-export type FileWriter = Record<string, never>; // TODO
+import { columnReference, type Expression } from '../plan/expressions.ts';
+import type { Relation } from '../plan/relations.ts';
+import { type Schema, STRING } from '../plan/types.ts';
+
+export interface CsvStyle {
+  readonly header: boolean;
+  readonly delimiter: string;
+  readonly quote: string;
+  readonly escape: string;
+  readonly nullText: string;
+}
+
+/** RFC 4180, which every reader takes. Null is nothing, and empty text is `""`. */
+export const PLAIN_CSV: CsvStyle = { header: true, delimiter: ',', quote: '"', escape: '"', nullText: '' };
+
+export interface FileWriteRequest {
+  readonly rows: Relation;
+  /** A scratch folder that does not exist yet. The caller gives the files their real places, and removes it. */
+  readonly folder: string;
+  readonly format: 'parquet' | 'csv' | 'json' | 'jsonl';
+  /** Each file holds rows with one value of these columns, and not the columns themselves. */
+  readonly partitionBy: readonly string[];
+  /** By default snappy for Parquet, and none for the others. */
+  readonly compression?: 'none' | 'gzip' | 'snappy' | 'zstd' | undefined;
+  readonly csv?: CsvStyle;
+  /** Without `partitionBy`: exactly one file, however the engine spreads its work. */
+  readonly oneFile?: boolean;
+}
+
+export interface WrittenFile {
+  readonly location: string;
+  /** The values as Spark casts them to text, and null for empty text, as in its folder names. */
+  readonly partition: Readonly<Record<string, string | null>>;
+}
+
+export interface ParquetFile extends WrittenFile {
+  readonly size: number;
+  readonly rowCount: number;
+  /** By column path, such as `"a"."b"`: `min`, `max`, `null_count` and more, as the engine spells them. */
+  readonly statistics?: ReadonlyMap<string, ReadonlyMap<string, string>>;
+}
+
+export interface FileWriter {
+  /** Whether `folder` must be on the submitter's own disk. */
+  readonly writesLocally: boolean;
+  /** Evaluates the rows once. No rows and no `partitionBy` give one empty file, if the format has such a thing. */
+  write(request: FileWriteRequest): Promise<{ readonly rowCount: number; readonly files: readonly WrittenFile[] }>;
+  /** The same, with the facts about each file that a table's log records. */
+  writeParquet(request: Omit<FileWriteRequest, 'format' | 'csv'>): Promise<readonly ParquetFile[]>;
+}
+
+/** The name of the helper column for the partition key at this position. */
+export const keyColumn = (position: number): string => `submit_key_${position}`;
+
+/** The columns that go into the files. */
+export function dataFields({ rows, partitionBy }: Pick<FileWriteRequest, 'rows' | 'partitionBy'>): Schema {
+  return rows.schema.filter((field) => !partitionBy.includes(field.name));
+}
+
+/** The request's rows with each partition column as text. */
+export function withKeysAsText({ rows, partitionBy }: Pick<FileWriteRequest, 'rows' | 'partitionBy'>): Relation {
+  const schema = rows.schema.map((field) => (partitionBy.includes(field.name) ? { ...field, type: STRING } : field));
+  const expressions = rows.schema.map((field): Expression => {
+    const operand = columnReference(field);
+    if (!partitionBy.includes(field.name) || field.type.kind === 'string') return operand;
+    return { kind: 'cast', operand, onError: 'fail', type: STRING, nullable: field.nullable };
+  });
+  return partitionBy.length === 0 ? rows : { kind: 'project', input: rows, schema, expressions };
+}
+
+/**
+ * The partition of a file in scratch folders named `submit_key_0=v<value in base64url>`. Each engine has its own ways
+ * to escape a value in a path, and to confuse one with null; this spelling leaves them nothing to do.
+ */
+export function partitionOfScratchFile(location: string, partitionBy: readonly string[]): WrittenFile['partition'] {
+  const folders = location.split(/[\\/]/).slice(-1 - partitionBy.length, -1);
+  const decode = (folder = ''): string => Buffer.from(folder.slice(folder.indexOf('=v') + 2), 'base64url').toString();
+  return Object.fromEntries(partitionBy.map((key, position) => [key, decode(folders[position]) || null]));
+}

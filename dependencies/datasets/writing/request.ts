@@ -1,0 +1,38 @@
+import type { Relation } from '../../plan/relations.ts';
+import type { PartitionValues } from '../storage.ts';
+
+/** What a storage is asked to write. The rows have passed, or carry as expressions, all guards but the checks. */
+export type WriteRequest = {
+  /** Rows with exactly the dataset's schema, and no `input` node. For a merge, its source, already computed. */
+  readonly rows: Relation;
+  /**
+   * What `overwrite` and `overwrite_window` replace and `fail_if_present` looks at; no row lies outside it. The rows of
+   * an append or a merge may lie outside it.
+   */
+  readonly partitions: readonly PartitionValues[] | 'all';
+  /** The partition keys that have one value for all rows, among them each key that is no column. */
+  readonly fixed: PartitionValues;
+  /** The same for each run of one job, window and write, so that appending again adds nothing. */
+  readonly writeId: string;
+} & (
+  | { readonly mode: 'append' | 'overwrite' | 'overwrite_window' | 'fail_if_present' }
+  | {
+      readonly mode: 'merge';
+      readonly keys: readonly string[];
+      /** Whether merging again would change the result, as with a sum, so that a known `writeId` must be skipped. */
+      readonly once: boolean;
+      /** What becomes of `existing`, which is any part of the dataset that holds all rows with the source's keys. */
+      merged(existing: Relation): Relation;
+    }
+);
+
+/** A write that no reader sees yet. After `publish`, whether it worked or not, `discard` is not called. */
+export interface Staged {
+  readonly rowCount: number;
+  /** An earlier run made this very write, so publishing does nothing. */
+  readonly skipped?: boolean;
+  /** The staged rows, for checks. */
+  rows(): Promise<Relation>;
+  publish(): Promise<void>;
+  discard(): Promise<void>;
+}
