@@ -171,13 +171,18 @@ export class Attempt {
 
   /** The attempts that are alive, and the dead ones that had committed. The other dead ones are removed. */
   async #surveyAndClear(): Promise<Sighting[]> {
-    const { store } = this.#site;
-    const others = await survey(this.#site, this.#id);
-    const claimed = others.filter((other) => !other.isAlive && other.claim);
-    if (claimed.length > 0) {
-      for (const dead of claimed) await store.remove(at(dead.folder, CLAIM_FILE));
-      return this.#surveyAndClear();
+    let others = await survey(this.#site, this.#id);
+    const evicted = others.filter((other) => !other.isAlive && other.claim).map((dead) => dead.folder);
+    if (evicted.length > 0) {
+      for (const folder of evicted) await this.#site.store.remove(at(folder, CLAIM_FILE));
+      // One that was only slow may have committed just before it lost its claim.
+      others = await survey(this.#site, this.#id);
     }
+    // Whoever still has a claim counts as alive until it has been taken away.
+    others = others.map((other) => ({
+      ...other,
+      isAlive: !evicted.includes(other.folder) && (other.isAlive || other.claim !== undefined),
+    }));
     const abandoned = others.filter((other) => !other.isAlive && !other.journal);
     // What cannot be removed, as when it is another user's, is in nobody's way.
     for (const dead of abandoned) await this.#removeAttempt(dead.folder).catch(() => {});
