@@ -4,5 +4,8 @@ export { BadDataError, QueryError, SubmitError, TryLaterError, UsageError } from
 export * from './frame/public.ts';
 export * from './frame/public_functions.ts';
 export * from './frame/public_udf.ts';
+export { type SubmitOptions, submit } from './job_submitter.ts';
 export type { Logger } from './logs/logger.ts';
+export type { RunRecord } from './runs/record.ts';
+export type { Session } from './session/session.ts';
 export type { Window } from './time/window.ts';

@@ -14,6 +14,18 @@ const BOOLEANS = new Map([
 const looksLikeOverride = (word: string): boolean => word.includes('=') || word.startsWith('~');
 const isFlag = (word: string): boolean => /^--?[a-zA-Z]/.test(word);
 
+/** One flag's value and the other arguments, for use before it is known which command takes them. */
+export function peekFlag(
+  args: readonly string[],
+  name: string,
+): { value: string | undefined; others: string[] } | undefined {
+  const at = args.findIndex((arg) => arg === '--' || arg.split('=')[0] === `--${name}`);
+  const [arg, next] = [args[at], args[at + 1]];
+  if (arg === undefined || arg === '--') return undefined;
+  if (arg.includes('=')) return { value: arg.slice(name.length + 3), others: args.toSpliced(at, 1) };
+  return { value: next === undefined || isFlag(next) ? undefined : next, others: args.toSpliced(at, 2) };
+}
+
 function optionFor(flag: string, options: Options): [string, Option] {
   const bare = flag.replace(/^--?/, '');
   const found = Object.entries(options).find(([name, option]) => flag === `--${name}` || option.alias === bare);

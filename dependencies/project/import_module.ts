@@ -6,12 +6,31 @@ import type { Project } from './project.ts';
 
 export type ModuleExports = Readonly<Record<string, unknown>>;
 
+const loading = new Set<() => void>();
+
+function giveUpLoading(): void {
+  for (const giveUp of loading) giveUp();
+}
+
+/** With a top-level `await` that never settles, Node would run out of work and exit as if all were well. */
+function unlessStuck<T>(module: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void => reject(new Error('it waits for a promise that can never settle.'));
+    if (loading.size === 0) process.on('beforeExit', giveUpLoading);
+    loading.add(giveUp);
+    module.then(resolve, reject).finally(() => {
+      loading.delete(giveUp);
+      if (loading.size === 0) process.off('beforeExit', giveUpLoading);
+    });
+  });
+}
+
 /** Imports one of the project's modules, by its path from the root. */
 export async function importModule(project: Project, path: string): Promise<ModuleExports> {
   process.setSourceMapsEnabled(true);
   if (project.bundleHash === undefined) (await import('./typescript_loader.ts')).loadTypeScriptFrom(project.root);
   try {
-    const module: ModuleExports = await import(pathToFileURL(join(project.root, path)).href);
+    const module: ModuleExports = await unlessStuck(import(pathToFileURL(join(project.root, path)).href));
     // In a CommonJS project, the exports arrive as the default one.
     return typeof module.default === 'object' ? { ...module.default, ...module } : module;
   } catch (error) {
