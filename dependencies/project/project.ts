@@ -25,6 +25,11 @@ function runningBundle(): Project | undefined {
   return manifest && { root, baseDir: process.cwd(), bundleHash: manifest.hash };
 }
 
+/** For a command that works on a project's source. */
+export function refuseInBundle(command: string): void {
+  if (runningBundle()) throw new UsageError(`submit ${command} needs the installed package; a bundle cannot run it.`);
+}
+
 function projectAt(folder: string): Project {
   const root = realpathSync(folder);
   return { root, baseDir: root, bundleHash: undefined };

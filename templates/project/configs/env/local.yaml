@@ -1,0 +1,3 @@
+# A laptop.
+log:
+  level: info

@@ -1,0 +1,5 @@
+log:
+  format: json
+
+run:
+  timeout: 1h

@@ -1,0 +1,2 @@
+# Production's settings, on data of its own.
+extends: prod
