@@ -15,14 +15,16 @@ export function printLast(text: string): void {
   lastLine = text;
 }
 
-let isMidLine = false;
+const midLine = new Set<NodeJS.WriteStream>();
 
-/** Notices when a job leaves a line of standard output open, which the last line must not continue. */
+/** Notices when a job leaves a line open, which the last line must not continue. */
 export function watchOutput(): void {
   for (const stream of [process.stdout, process.stderr]) {
     const write = stream.write.bind(stream) as (chunk: string | Uint8Array, ...rest: unknown[]) => boolean;
     stream.write = (chunk: string | Uint8Array, ...rest: unknown[]) => {
-      if (chunk?.length > 0) isMidLine = chunk.at(-1) !== '\n' && chunk.at(-1) !== 0x0a;
+      const last = chunk?.at?.(-1);
+      if (last === '\n' || last === 0x0a) midLine.delete(stream);
+      else if (last !== undefined) midLine.add(stream);
       return write(chunk, ...rest);
     };
     stream.on('error', (error: NodeJS.ErrnoException) => {
@@ -33,17 +35,19 @@ export function watchOutput(): void {
 }
 
 /** A pipe may take what was printed in parts. */
-async function flush(): Promise<void> {
-  for (const stream of [process.stderr, process.stdout]) {
-    if (stream.writableLength > 0) await new Promise((done) => stream.write('', done));
-  }
+async function flush(stream: NodeJS.WriteStream): Promise<void> {
+  if (stream.writableLength > 0) await new Promise((done) => stream.write('', done));
 }
 
 /** Resolves when all that was printed has left the process. Nothing that a job left running can print after it. */
 export async function finish(): Promise<void> {
-  await flush();
-  if (lastLine === undefined) return;
-  const sent = new Promise((done) => process.stdout.write(`${isMidLine ? '\n' : ''}${lastLine}\n`, done));
-  for (const stream of [process.stdout, process.stderr]) stream.write = () => true;
+  if (lastLine === undefined) return flush(process.stderr).then(() => flush(process.stdout));
+  for (const stream of midLine) stream.write('\n');
+  const logsSent = flush(process.stderr);
+  process.stderr.write = () => true;
+  await logsSent;
+  print(`${midLine.has(process.stdout) ? '\n' : ''}${lastLine}`);
+  const sent = flush(process.stdout);
+  process.stdout.write = () => true;
   await sent;
 }
