@@ -1,6 +1,9 @@
-import { resolve } from 'node:path';
+import { isAbsolute, join, relative, resolve } from 'node:path';
+import type { LoadedConfig } from '../config/load_config.ts';
 import type { OverrideArgument } from '../config/request.ts';
+import { schemeOf } from '../datasets/stores/store_of.ts';
 import { UsageError } from '../errors/errors.ts';
+import type { Project } from '../project/project.ts';
 import { formatBound } from '../time/format.ts';
 import type { PreparedRun, RunOptions } from './prepared_run.ts';
 import type { RecordedArguments, StartedRecord } from './record.ts';
@@ -29,26 +32,46 @@ export function recordArguments(options: RunOptions, mask: (text: string) => str
 
 const flag = (name: string, value: string | null | undefined): string[] => (value == null ? [] : [name, value]);
 
-/** The command that repeats a run, with its window pinned. */
-export function repeatCommand({ job, loaded, options }: PreparedRun, given: RecordedArguments): string {
+/** How this submitter is started. A bundle has no command on the PATH, and its data may lie in the working folder. */
+function launcher({ root, baseDir, bundleHash }: Project, { settings }: LoadedConfig): string {
+  if (bundleHash === undefined) return 'submit';
+  const paths = [settings.storage.root, ...Object.values(settings.datasets).flatMap(({ path }) => path ?? [])];
+  const isHere = (path: string): boolean =>
+    schemeOf(path) === undefined && (!isAbsolute(path) || !relative(baseDir, path).startsWith('..'));
+  return `${paths.some(isHere) ? `cd ${shellWord(baseDir)} && ` : ''}node ${shellWord(join(root, 'submit.mjs'))}`;
+}
+
+/** A shell command with the job, config and overrides of `run`. `command` is none for a run, or such as `backfill`. */
+export function commandLine(
+  { project, job, loaded, options }: Pick<PreparedRun, 'project' | 'job' | 'loaded' | 'options'>,
+  command: readonly string[],
+  flags: readonly string[],
+): string {
+  const given = recordArguments(options, loaded.mask);
   const overrides = given.overrides.flatMap(({ kind, text }, at) => {
     if (kind !== 'override') return [`--${kind}`, text];
     // After --job-args, a bare k=v would be read as one more of them, unless a flag comes between.
     return given.overrides[at - 1]?.kind === 'job-args' ? ['--job', job.name, text] : [text];
   });
   const words = [
-    ...['submit', '--job', job.name],
+    ...[...command, '--job', job.name],
     ...flag('--env', loaded.env === 'local' ? options.env : loaded.env),
-    ...flag('--window-start', formatBound(loaded.window.start, loaded.settings.window.timezone)),
+    ...flags,
     ...flag('--namespace', options.namespace),
-    ...flag('--project', given.project),
+    ...flag('--project', project.bundleHash === undefined ? given.project : null),
     ...flag('--conf-dir', given.conf_dir),
     ...flag('--config-name', given.config_name),
     ...given.conf_files.flatMap((file) => flag('--conf-file', file)),
     ...(options.dryRun ? ['--dry-run'] : []),
     ...overrides,
   ];
-  return words.map(shellWord).join(' ');
+  return [launcher(project, loaded), ...words.map(shellWord)].join(' ');
+}
+
+/** The command that repeats a run, with its window pinned. */
+export function repeatCommand(run: PreparedRun): string {
+  const { window, settings } = run.loaded;
+  return commandLine(run, [], ['--window-start', formatBound(window.start, settings.window.timezone)]);
 }
 
 /** What an override sets: its key, or else its flag. */

@@ -14,7 +14,6 @@ import { onAbort, REPORT_MS, startTimer, stopReason, unlessAborted } from './sto
 /** What is known of a run when it starts. */
 function openRecord(run: PreparedRun, lookback: readonly RunRecord[]): StartedRecord {
   const { project, job, options, loaded, runId } = run;
-  const given = recordArguments(options, loaded.mask);
   const now = new Date().toISOString();
   return {
     version: RECORD_VERSION,
@@ -37,8 +36,8 @@ function openRecord(run: PreparedRun, lookback: readonly RunRecord[]): StartedRe
     lookback: lookback.map(({ run_id, window, status, exit_code }) => ({ run_id, window, status, exit_code })),
     code: codeOfProject(project),
     scheduler: schedulerIds(options.variables ?? process.env),
-    command: repeatCommand(run, given),
-    arguments: given,
+    command: repeatCommand(run),
+    arguments: recordArguments(options, loaded.mask),
     config: loaded.masked,
   };
 }
