@@ -1,18 +1,243 @@
-import type { Relation } from '../../plan/relations.ts';
+import { randomBytes } from 'node:crypto';
+import { isAbsolute } from 'node:path';
+import { rowsOfIpc } from '../../arrow/from_arrow.ts';
+import { toIpc } from '../../arrow/to_arrow.ts';
+import { QueryError, UsageError } from '../../errors/errors.ts';
+import { type Relation, type RelationOf, rewrite } from '../../plan/relations.ts';
 import type { Schema } from '../../plan/types.ts';
 import type { Tuple } from '../../plan/values.ts';
-import type { Driver } from '../driver.ts';
+import type { Driver, SqlRequest } from '../driver.ts';
 import type { EngineOptions } from '../engine.ts';
+import { parseAddress } from './connect/address.ts';
+import type { ErrorTranslator } from './connect/errors.ts';
+import type { Command, DataSource, ExecuteResponse, Options, RemoteRelation } from './connect/messages.ts';
+import { fieldOfRemote } from './connect/remote_types.ts';
+import { RemoteSession } from './connect/session.ts';
+import { configureSession, setConf, userConf } from './session_conf.ts';
 
-/** What the other parts of this engine build on. */
+/** As Spark's DataFrameWriter takes it: to a `path`, to a `table`, or to where the `options` say, as for JDBC. */
+export interface SparkWrite {
+  /** A plan, or a SELECT. */
+  readonly rows: Relation | string;
+  readonly mode: 'append' | 'overwrite' | 'error_if_exists' | 'ignore';
+  readonly format?: string | undefined;
+  readonly path?: string | undefined;
+  /** `insert_into` matches columns by position. */
+  readonly table?: { readonly name: string; readonly method: 'save_as_table' | 'insert_into' } | undefined;
+  readonly partitionBy?: readonly string[] | undefined;
+  readonly options?: Options | undefined;
+  /** Counts the rows as they pass. A sink that reads its input twice, or never, spoils the count. */
+  readonly countRows?: boolean | undefined;
+}
+
+/**
+ * What the other parts of this engine build on. SQL that calls `raise_error('[BAD_DATA] text')` fails with a
+ * `BadDataError`, and with any other `[CLASS]` with a `QueryError` of that class.
+ */
 export interface SparkDriver extends Driver {
   /** The plan as one SELECT, with its local rows uploaded and its UDFs registered. */
   prepare(plan: Relation): Promise<string>;
   /** Runs a statement once, and gives its rows. */
   execute(sql: string): Promise<readonly Tuple[]>;
-  describe(sql: string): Promise<Schema>;
+  /** A SELECT's columns, or those that are `wanted`, without running it. */
+  describe(sql: string, wanted?: (column: string) => boolean): Promise<Schema>;
+  /** Opens a source as a view of this session, and gives the view's name. The options appear in no SQL text. */
+  load(source: DataSource | { readonly table: string; readonly options?: Options }): Promise<string>;
+  /** Writes at most once. The count is there if it was asked for and the sink reported it. */
+  write(request: SparkWrite): Promise<{ readonly rowCount: number | undefined }>;
+  setConf(conf: Options): Promise<void>;
+  getConf(key: string): Promise<string | undefined>;
+  /** A location as the server must be given it. A local path that the server cannot see is refused. */
+  locate(location: string): string;
+  /** Lets a reader explain its own failures, which surface in whichever later query runs its SQL. */
+  translateErrors(translator: ErrorTranslator): void;
 }
 
-export async function openDriver(_options: EngineOptions): Promise<SparkDriver> {
-  throw new Error('TODO');
+/** Spark 4.0 reads only the first batch of an upload. */
+const UPLOAD_ROWS = 65_536;
+/** A server takes messages of up to 128 MB. */
+const UPLOAD_BYTES = 32 * 2 ** 20;
+
+const query = (sql: string): RemoteRelation => ({ sql: { query: sql } });
+
+function* uploadsOf(schema: Schema, rows: readonly Tuple[]): Generator<Uint8Array> {
+  const data = rows.length <= UPLOAD_ROWS ? toIpc(schema, rows) : undefined;
+  if (data && (data.length <= UPLOAD_BYTES || rows.length === 1)) return yield data;
+  const half = Math.ceil(rows.length / 2);
+  yield* uploadsOf(schema, rows.slice(0, half));
+  yield* uploadsOf(schema, rows.slice(half));
+}
+
+class ConnectDriver implements SparkDriver {
+  readonly #session: RemoteSession;
+  readonly #options: EngineOptions;
+  readonly #uploads = new WeakMap<Relation, Promise<Relation>>();
+  /** Keeps names apart in a session that several clients share. */
+  readonly #prefix = `_submit_${randomBytes(4).toString('hex')}`;
+  #names = 0;
+
+  constructor(session: RemoteSession, options: EngineOptions) {
+    this.#session = session;
+    this.#options = options;
+  }
+
+  #newName(): string {
+    this.#names += 1;
+    return `${this.#prefix}_${this.#names}`;
+  }
+
+  async #command(command: Command): Promise<ExecuteResponse[]> {
+    const responses: ExecuteResponse[] = [];
+    for await (const response of this.#session.execute({ command })) {
+      if (!response.execution_progress) responses.push(response);
+    }
+    return responses;
+  }
+
+  async #view(input: RemoteRelation): Promise<string> {
+    const name = this.#newName();
+    await this.#command({ create_dataframe_view: { input, name } });
+    return name;
+  }
+
+  async *#batches(sql: string): AsyncGenerator<readonly Tuple[]> {
+    let received = 0;
+    for await (const { arrow_batch: batch } of this.#session.execute({ root: query(sql) })) {
+      if (!batch) continue;
+      const rows = rowsOfIpc(batch.data);
+      if (rows.length !== (batch.row_count ?? 0) || received !== (batch.start_offset ?? received)) {
+        throw new QueryError(
+          undefined,
+          `Spark's result is broken after row ${received}: rows are missing or repeated.`,
+        );
+      }
+      received += rows.length;
+      if (rows.length > 0) yield rows;
+    }
+  }
+
+  async execute(sql: string): Promise<readonly Tuple[]> {
+    const batches: (readonly Tuple[])[] = [];
+    for await (const batch of this.#batches(sql)) batches.push(batch);
+    return batches.flat();
+  }
+
+  async describe(sql: string, wanted = (_column: string) => true): Promise<Schema> {
+    const { schema } = await this.#session.call('AnalyzePlan', { schema: { plan: { root: query(sql) } } });
+    const fields = schema?.schema.struct?.fields ?? [];
+    return fields.filter(({ name = '' }) => wanted(name)).map((field) => fieldOfRemote(field));
+  }
+
+  load(source: Parameters<SparkDriver['load']>[0]): Promise<string> {
+    if (!('table' in source)) return this.#view({ read: { data_source: source } });
+    return this.#view({ read: { named_table: { unparsed_identifier: source.table, options: source.options ?? {} } } });
+  }
+
+  async write({ rows, table, ...request }: SparkWrite): Promise<{ rowCount: number | undefined }> {
+    const input = query(typeof rows === 'string' ? rows : await this.prepare(rows));
+    const name = this.#newName();
+    const metrics = [{ expression_string: { expression: 'count(1)' } }];
+    const counted = { common: { plan_id: this.#names }, collect_metrics: { input, name, metrics } };
+    const responses = await this.#command({
+      write_operation: {
+        input: request.countRows ? counted : input,
+        source: request.format,
+        path: request.path,
+        table: table && { table_name: table.name, save_method: `TABLE_SAVE_METHOD_${table.method.toUpperCase()}` },
+        mode: `SAVE_MODE_${request.mode.toUpperCase()}`,
+        partitioning_columns: request.partitionBy,
+        options: request.options,
+      },
+    });
+    const observed = responses.flatMap((response) => response.observed_metrics ?? []);
+    const count = observed.findLast((metric) => metric.name === name)?.values?.[0];
+    return { rowCount: count && (count.long ?? 0) };
+  }
+
+  async setConf(conf: Options): Promise<void> {
+    await setConf(this.#session, conf);
+  }
+
+  async getConf(key: string): Promise<string | undefined> {
+    const { pairs } = await this.#session.call('Config', { operation: { get_option: { keys: [key] } } });
+    return pairs?.[0]?.value;
+  }
+
+  locate(location: string): string {
+    if (!isAbsolute(location) && !location.startsWith('file:')) return location;
+    const { isLoopback, target } = this.#session.address;
+    if (isLoopback || this.#options.settings.shares_paths) return isAbsolute(location) ? `file:${location}` : location;
+    throw new UsageError(
+      `${location} is a path on this machine, but Spark runs at ${target}. Use a store that the cluster reaches, ` +
+        'such as s3://, or set engine.shares_paths=true if all its hosts see the same files there.',
+    );
+  }
+
+  translateErrors(translator: ErrorTranslator): void {
+    this.#session.translators.add(translator);
+  }
+
+  async prepare(plan: Relation): Promise<string> {
+    const uploaded = await rewrite(plan, (node) => {
+      if (node.kind !== 'rows') return node;
+      const upload = this.#uploads.get(node) ?? this.#upload(node);
+      this.#uploads.set(node, upload);
+      return upload;
+    });
+    if (uploaded.kind !== 'native') throw new Error('TODO');
+    return uploaded.sql;
+  }
+
+  async #upload({ schema, rows }: RelationOf<'rows'>): Promise<Relation> {
+    const selects: string[] = [];
+    for (const data of uploadsOf(schema, rows)) {
+      selects.push(`SELECT * FROM ${await this.#view({ local_relation: { data } })}`);
+    }
+    return { kind: 'native', schema, sql: selects.join(' UNION ALL ') };
+  }
+
+  async *rows(plan: Relation): AsyncIterable<readonly Tuple[]> {
+    yield* this.#batches(await this.prepare(plan));
+  }
+
+  /** A checkpoint, since Spark's cache is shared with other sessions, and computes its rows again after a write. */
+  async cache(plan: Relation): Promise<Relation> {
+    const relation = query(await this.prepare(plan));
+    const responses = await this.#command({ checkpoint_command: { relation, local: true, eager: true } });
+    const result = responses.find((response) => response.checkpoint_command_result)?.checkpoint_command_result;
+    if (!result) throw new QueryError(undefined, 'Spark did not say where it cached the rows.');
+    const view = await this.#view({ cached_remote_relation: result.relation });
+    return { kind: 'native', schema: plan.schema, sql: `SELECT * FROM ${view}` };
+  }
+
+  async explain(plan: Relation): Promise<string> {
+    const sql = await this.prepare(plan);
+    const request = { plan: { root: query(sql) }, explain_mode: 'EXPLAIN_MODE_SIMPLE' };
+    const { explain } = await this.#session.call('AnalyzePlan', { explain: request });
+    return `${sql}\n\n${explain?.explain_string ?? ''}`.trimEnd();
+  }
+
+  async sql(_request: SqlRequest): Promise<Relation> {
+    throw new Error('TODO');
+  }
+
+  close(): Promise<void> {
+    return this.#session.close();
+  }
+}
+
+export async function openDriver(options: EngineOptions): Promise<SparkDriver> {
+  const remote = options.settings.remote ?? process.env.SPARK_REMOTE;
+  if (!remote) {
+    throw new UsageError('The Spark engine needs an address: --remote sc://host:15002, engine.remote or SPARK_REMOTE.');
+  }
+  const conf = userConf(options.settings);
+  const session = await RemoteSession.open(parseAddress(remote), options);
+  try {
+    await configureSession(session, conf, options.logger);
+  } catch (error) {
+    await session.close();
+    throw error;
+  }
+  return new ConnectDriver(session, options);
 }
