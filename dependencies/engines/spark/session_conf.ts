@@ -50,7 +50,8 @@ export async function setConf(session: RemoteSession, conf: Options): Promise<re
 
 export async function configureSession(session: RemoteSession, conf: Options, logger: Logger): Promise<void> {
   try {
-    for (const warning of await setConf(session, { ...DEFAULTS, ...conf, ...PINNED })) logger.warn(warning);
+    const warnings = await setConf(session, { ...DEFAULTS, ...conf, ...PINNED });
+    for (const warning of warnings) if (Object.keys(conf).some((key) => warning.includes(key))) logger.warn(warning);
   } catch (cause) {
     if (!(cause instanceof QueryError)) throw cause;
     const fixed = cause.errorClass?.startsWith('CANNOT_MODIFY');

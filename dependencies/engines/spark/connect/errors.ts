@@ -9,14 +9,16 @@ const CLASSED = /\[([A-Z][A-Z0-9_]{2,}(?:\.[A-Z0-9_]+)*)\] ?(.*)$/s;
 const SESSION_LOST = /\[INVALID_(HANDLE\.(SESSION_|OPERATION_(ABANDONED|NOT_FOUND))|CURSOR\.POSITION_NOT_AVAILABLE)/;
 
 /** Classes that say only where something else failed. */
-const WRAPPERS = /^(TASK_WRITE_FAILED|FAILED_READ_FILE|SPARK_JOB_CANCELLED|INTERNAL_ERROR|_LEGACY_ERROR)/;
+const WRAPPERS =
+  /^(TASK_WRITE_FAILED|FAILED_READ_FILE|FAILED_TO_CREATE_PLAN|SPARK_JOB_CANCELLED|INTERNAL_ERROR|_LEGACY_ERROR)/;
 
 /** A message without the JVM's frames, and without the plan or the generated SQL that Spark quotes after it. */
 function plain(message: string): string {
   return message
     .replace(/^Job aborted due to stage failure: .*?most recent failure: Lost task .*?\): (?:[\w.$]+: )?/s, '')
     .replace(/\n\s*(\tat |JVM stacktrace:|Driver stacktrace:|== (SQL|DataFrame)).*$/s, '')
-    .replace(/\.? ?SQLSTATE: [0-9A-Z]{5}.*$/s, '.')
+    .replace(/ If necessary set "?spark\.sql\.ansi\.enabled.*?error\./, '')
+    .replace(/\.? *SQLSTATE: [0-9A-Z]{5}.*$/s, '.')
     .replace(/([?!])\.$/, '$1')
     .trim();
 }

@@ -21,7 +21,7 @@ message Plan { Relation root = 1; Command command = 2; }
 
 message Relation {
   RelationCommon common = 1; Read read = 2; SQL sql = 10; LocalRelation local_relation = 11;
-  CollectMetrics collect_metrics = 27; CachedRemoteRelation cached_remote_relation = 37;
+  CollectMetrics collect_metrics = 29; CachedRemoteRelation cached_remote_relation = 37;
 }
 message RelationCommon { optional int64 plan_id = 2; }
 message SQL { string query = 1; }
@@ -177,13 +177,15 @@ const STATUS_DEFINITION = `
 syntax = "proto3";
 package google.rpc;
 
-message Status { repeated Any details = 3; }
-message Any { string type_url = 1; bytes value = 2; }
+message Status { repeated google.protobuf.Any details = 3; }
 message ErrorInfo { map<string, string> metadata = 3; }
 `;
 
+const ANY_DEFINITION =
+  'syntax = "proto3"; package google.protobuf; message Any { string type_url = 1; bytes value = 2; }';
+
 export const protocol = new protobuf.Root();
-for (const text of [DEFINITION, STATUS_DEFINITION]) protobuf.parse(text, protocol, { keepCase: true });
+for (const text of [DEFINITION, STATUS_DEFINITION, ANY_DEFINITION]) protobuf.parse(text, protocol, { keepCase: true });
 
 export const SERVICE = 'spark.connect.SparkConnectService';
 
