@@ -28,9 +28,12 @@ function unlessStuck<T>(module: Promise<T>): Promise<T> {
 /** Imports one of the project's modules, by its path from the root. */
 export async function importModule(project: Project, path: string): Promise<ModuleExports> {
   process.setSourceMapsEnabled(true);
-  if (project.bundleHash === undefined) (await import('./typescript_loader.ts')).loadTypeScriptFrom(project.root);
+  const load = async (): Promise<ModuleExports> =>
+    project.bundleHash === undefined
+      ? (await import('./typescript_loader.ts')).loadTypeScript(project.root, path)
+      : import(pathToFileURL(join(project.root, path)).href);
   try {
-    const module: ModuleExports = await unlessStuck(import(pathToFileURL(join(project.root, path)).href));
+    const module = await unlessStuck(load());
     // In a CommonJS project, the exports arrive as the default one.
     return typeof module.default === 'object' ? { ...module.default, ...module } : module;
   } catch (error) {
