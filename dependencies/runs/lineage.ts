@@ -63,7 +63,7 @@ function eventOf({ loaded, options }: PreparedRun, record: StartedRecord, moment
           nominalStartTime: record.window.start,
           nominalEndTime: record.window.end,
         }),
-        ...(UUID.test(parentRun) && { parent: facet('ParentRunFacet', '1-1-0', parent) }),
+        ...(UUID.test(parentRun) && { parent: facet('ParentRunFacet', '1-2-0', parent) }),
         ...(error && { errorMessage: facet('ErrorMessageRunFacet', '1-0-1', error) }),
       },
     },
