@@ -1,3 +1,4 @@
+import type { AggregateName, RankingName, ScalarName } from './functions/signatures.ts';
 import type { ColumnType } from './types.ts';
 import type { Value } from './values.ts';
 
@@ -34,13 +35,13 @@ export type Expression = ColumnType &
     | { readonly kind: 'literal'; readonly value: Value }
     | { readonly kind: 'cast'; readonly operand: Expression; readonly onError: 'fail' | 'null' }
     /** A scalar function or an operator. */
-    | { readonly kind: 'call'; readonly name: string; readonly args: readonly Expression[] }
+    | { readonly kind: 'call'; readonly name: ScalarName; readonly args: readonly Expression[] }
     /** One value for a group of rows. */
-    | { readonly kind: 'aggregate'; readonly name: string; readonly args: readonly Expression[] }
+    | { readonly kind: 'aggregate'; readonly name: AggregateName; readonly args: readonly Expression[] }
     /** An aggregate or a ranking function over a window. A frame takes none that still lacks its `over`. */
     | {
         readonly kind: 'window';
-        readonly name: string;
+        readonly name: AggregateName | RankingName;
         readonly args: readonly Expression[];
         readonly over?: WindowDefinition;
       }

@@ -1,0 +1,30 @@
+import type { Expression } from '../../plan/expressions.ts';
+import { type ColumnSql, type ExpressionDialect, writeExpression } from '../sql/write_expression.ts';
+import { aggregates } from './functions/aggregates.ts';
+import { arithmetic } from './functions/arithmetic.ts';
+import { castSql } from './functions/casts.ts';
+import { collections } from './functions/collections.ts';
+import { logic } from './functions/logic.ts';
+import { strings } from './functions/strings.ts';
+import { identifier, literalSql, structSql } from './syntax.ts';
+
+export { identifier, literalSql, stringSql, typeSql } from './syntax.ts';
+
+export const expressionDialect: ExpressionDialect = {
+  engine: 'DuckDB',
+  functions: { ...logic, ...arithmetic, ...strings, ...collections, ...aggregates },
+  literal: literalSql,
+  cast: (operand, to, onError) => castSql(operand, operand.type, to, onError),
+  lambda: (variables, body) => `lambda ${variables.join(', ')}: ${body}`,
+  udf: (name, args) => `${identifier(name)}(${args.join(', ')})`,
+  bind: (values, body) => {
+    if (values.length === 1) return `list_transform([${values[0]}], lambda __0: ${body(['__0'])})[1]`;
+    const packed = structSql(values.map((value, at) => [`v${at}`, value]));
+    return `list_transform([${packed}], lambda __0: ${body(values.map((_, at) => `__0.v${at}`))})[1]`;
+  },
+};
+
+/** The expression in DuckDB's SQL, with Spark's meaning. */
+export function expressionSql(expression: Expression, column: ColumnSql = identifier): string {
+  return writeExpression(expression, expressionDialect, column);
+}
