@@ -40,7 +40,10 @@ export type Result<K extends Kind, X> = Column<SqlType<K, NullIn<X>>>;
 type Numeric = ColumnOf<NumberKind>;
 type Arithmetic<A, B> = Result<Common<KindIn<A>, KindIn<B>>, A | B>;
 type FieldsIn<X> = KindIn<X> extends StructOf<infer F> ? F : { readonly [name: string]: SqlType<'unknown'> };
-type CastResult<A, K extends Kind> = Result<K, K extends 'decimal' ? ('double' extends KindIn<A> ? null : 'float' extends KindIn<A> ? null : A) : A>;
+type CastResult<A, K extends Kind> = Result<
+  K,
+  K extends 'decimal' ? ('double' extends KindIn<A> ? null : 'float' extends KindIn<A> ? null : A) : A
+>;
 
 /** A column and a direction, for `orderBy`. */
 export class SortOrder {
@@ -196,7 +199,10 @@ export class Column<T extends SqlType = SqlType> implements Typed<T> {
   }
 
   /** The values in another type. One that does not convert fails the query: `c.pages.cast(t.bigint)`. */
-  cast<A extends Typed, To extends SqlType = SqlType<'unknown'>>(this: A, type: To | string): CastResult<A, KindOf<To>> {
+  cast<A extends Typed, To extends SqlType = SqlType<'unknown'>>(
+    this: A,
+    type: To | string,
+  ): CastResult<A, KindOf<To>> {
     return new Column(cast(toExpression(this), toDataType(type, 'cast')));
   }
 
@@ -215,7 +221,8 @@ export class Column<T extends SqlType = SqlType> implements Typed<T> {
 
   /** Computes an aggregate or a ranking for each row: `sum(c.pages).over(Window.partitionBy(c.email))`. */
   over(window: { readonly definition: WindowDefinition }): Column<T> {
-    if (!window?.definition) throw new QueryError(undefined, 'over() needs a window, such as Window.partitionBy(c.id).');
+    if (!window?.definition)
+      throw new QueryError(undefined, 'over() needs a window, such as Window.partitionBy(c.id).');
     return new Column(overWindow(this.expression, window.definition));
   }
 

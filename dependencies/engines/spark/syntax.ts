@@ -66,7 +66,9 @@ export function literalSql(value: Value, type: DataType): string {
     }
     case 'struct': {
       const record = value as Readonly<Record<string, Value>>;
-      const fields = type.fields.map(({ name, type }) => `${stringSql(name)}, ${literalSql(record[name] ?? null, type)}`);
+      const fields = type.fields.map(
+        ({ name, type }) => `${stringSql(name)}, ${literalSql(record[name] ?? null, type)}`,
+      );
       return `named_struct(${fields.join(', ')})`;
     }
     default:

@@ -5,7 +5,10 @@ import { constantOf } from '../literal.ts';
 import { type ColumnType, checkFieldNames, type DataType, type Field, INT } from '../types.ts';
 import { NO_VALUE, type Signature, someNullable, takes, unify, wrongCount, wrongType } from './signature.ts';
 
-export const arrayOf = (type: DataType, nullable: boolean): DataType => ({ kind: 'array', element: { type, nullable } });
+export const arrayOf = (type: DataType, nullable: boolean): DataType => ({
+  kind: 'array',
+  element: { type, nullable },
+});
 
 export function elementOf(name: string, arg: Expression): ColumnType {
   if (arg.type.kind === 'array') return arg.type.element;
