@@ -1,10 +1,12 @@
+import type { Expression } from '../plan/expressions.ts';
 import type { Relation } from '../plan/relations.ts';
-import type { Tuple, Value } from '../plan/values.ts';
+import type { Tuple } from '../plan/values.ts';
 
 export interface SqlRequest {
   /** One text for all engines, or one for each. Parameters are written `:name`. */
   readonly text: string | Readonly<Record<string, string>>;
-  readonly parameters: Readonly<Record<string, Value>>;
+  /** Constants. */
+  readonly parameters: ReadonlyMap<string, Expression>;
   readonly tables: ReadonlyMap<string, Relation>;
 }
 

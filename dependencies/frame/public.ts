@@ -1,1 +1,2 @@
-export {}; // TODO
+export type { DataFrame, GroupedData } from './data_frame.ts';
+export { transforms } from './transforms.ts';

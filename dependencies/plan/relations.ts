@@ -1,4 +1,5 @@
 import type { Expression, SortKey } from './expressions.ts';
+import type { Narrow } from './narrowing.ts';
 import type { Schema } from './types.ts';
 import type { Tuple } from './values.ts';
 
@@ -11,7 +12,13 @@ export type Relation = { readonly schema: Schema } & (
   | { readonly kind: 'rows'; readonly rows: readonly Tuple[] }
   | { readonly kind: 'range'; readonly start: bigint; readonly end: bigint; readonly step: bigint }
   /** A source that the session opens, and replaces, before an engine sees the plan. */
-  | { readonly kind: 'input'; readonly id: number; readonly label: string }
+  | {
+      readonly kind: 'input';
+      readonly id: number;
+      readonly label: string;
+      /** Set for a source that is opened last, for just the columns and rows that the plan around it needs. */
+      readonly narrow?: Narrow;
+    }
   /** The session computes this once, and replaces it, before an engine sees the plan. */
   | { readonly kind: 'cache'; readonly input: Relation }
   /** A SELECT in the running engine's own dialect, whose columns have exactly this schema. */
@@ -38,6 +45,8 @@ export type Relation = { readonly schema: Schema } & (
     }
   | { readonly kind: 'sort'; readonly input: Relation; readonly keys: readonly SortKey[] }
   | { readonly kind: 'limit'; readonly input: Relation; readonly count: number }
+  /** The input's columns, then each row's place in the input's order, among the rows with the same keys. */
+  | { readonly kind: 'number'; readonly input: Relation; readonly keys: readonly string[] }
   /** One row for each value of the key columns: the first, where the input has an order. */
   | { readonly kind: 'distinct'; readonly input: Relation; readonly keys: readonly string[] }
   /** Both sides have the schema's names and types, in its order. */

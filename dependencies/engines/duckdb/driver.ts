@@ -1,12 +1,17 @@
 import { type DuckDBConnection, DuckDBDataChunk, quotedIdentifier, ResultReturnType } from '@duckdb/node-api';
 import { QueryError } from '../../errors/errors.ts';
+import { nativeRelation } from '../../plan/builders.ts';
 import { type Relation, type RelationOf, rewrite } from '../../plan/relations.ts';
 import type { Schema } from '../../plan/types.ts';
 import type { Tuple } from '../../plan/values.ts';
 import type { Driver, SqlRequest } from '../driver.ts';
 import type { EngineOptions } from '../engine.ts';
+import { writeQuery } from '../sql/write_query.ts';
+import { bindSql } from '../sql_request.ts';
 import { Database } from './database.ts';
+import { dialect } from './dialect.ts';
 import type { ErrorTranslator } from './errors.ts';
+import { identifier, typeSql } from './expression.ts';
 import { fromDuckDbType, readChunk, toDuckDbType, toDuckDbValue } from './vectors.ts';
 
 /** Runs statements, and gives the rows of the last. */
@@ -76,8 +81,7 @@ class EmbeddedDriver implements DuckDbDriver {
       this.#uploads.set(node, upload);
       return upload;
     });
-    if (uploaded.kind !== 'native') throw new Error('TODO');
-    return uploaded.sql;
+    return writeQuery(uploaded, dialect);
   }
 
   #newTable(): string {
@@ -142,8 +146,11 @@ class EmbeddedDriver implements DuckDbDriver {
     return `${sql}\n\n${rows.map((row) => row[1]).join('\n')}`.trimEnd();
   }
 
-  async sql(_request: SqlRequest): Promise<Relation> {
-    throw new Error('TODO');
+  async sql(request: SqlRequest): Promise<Relation> {
+    const sql = await bindSql(request, 'duckdb', dialect, (plan) => this.prepare(plan));
+    const schema = await this.describe(sql);
+    const list = schema.map(({ name, type }) => `CAST(${identifier(name)} AS ${typeSql(type)}) AS ${identifier(name)}`);
+    return nativeRelation(schema, `SELECT ${list.join(', ')} FROM (${sql})`);
   }
 
   close(): Promise<void> {

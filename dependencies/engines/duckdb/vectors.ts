@@ -259,17 +259,19 @@ function readingOf(type: DuckDBType): Reading {
   }
 }
 
-/** A chunk's rows. A type that frames do not have, such as HUGEINT or INTERVAL, comes as its text. */
+/** One column's values. A type that frames do not have, such as HUGEINT or INTERVAL, comes as its text. */
+export function readVector(own: DuckDBVector, rowCount: number): Value[] {
+  const reading = readingOf(own.type);
+  const vector = reading.as === own.type ? own : DuckDBVector.create(handleOf(own), rowCount, reading.as);
+  const values: Value[] = [];
+  for (let at = 0; at < rowCount; at++) values.push(readWith(reading, vector.getItem(at)));
+  return values;
+}
+
 export function readChunk(chunk: DuckDBDataChunk): Tuple[] {
   const { rowCount, columnCount } = chunk;
-  const rows = Array.from({ length: rowCount }, (): Value[] => []);
-  for (let column = 0; column < columnCount; column++) {
-    const own = chunk.getColumnVector(column);
-    const reading = readingOf(own.type);
-    const vector = reading.as === own.type ? own : DuckDBVector.create(handleOf(own), rowCount, reading.as);
-    for (let at = 0; at < rowCount; at++) rows[at]?.push(readWith(reading, vector.getItem(at)));
-  }
-  return rows;
+  const columns = Array.from({ length: columnCount }, (_, at) => readVector(chunk.getColumnVector(at), rowCount));
+  return Array.from({ length: rowCount }, (_, at) => columns.map((values) => values[at] ?? null));
 }
 
 /** The client, whose version is pinned, keeps the native vector in a private field. */

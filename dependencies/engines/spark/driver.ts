@@ -3,16 +3,20 @@ import { isAbsolute } from 'node:path';
 import { rowsOfIpc } from '../../arrow/from_arrow.ts';
 import { toIpc } from '../../arrow/to_arrow.ts';
 import { QueryError, UsageError } from '../../errors/errors.ts';
+import { nativeRelation } from '../../plan/builders.ts';
 import { type Relation, type RelationOf, rewrite } from '../../plan/relations.ts';
 import type { Schema } from '../../plan/types.ts';
 import type { Tuple } from '../../plan/values.ts';
 import type { Driver, SqlRequest } from '../driver.ts';
 import type { EngineOptions } from '../engine.ts';
+import { writeQuery } from '../sql/write_query.ts';
+import { bindSql } from '../sql_request.ts';
 import { parseAddress } from './connect/address.ts';
 import type { ErrorTranslator } from './connect/errors.ts';
 import type { Command, DataSource, ExecuteResponse, Options, RemoteRelation } from './connect/messages.ts';
 import { fieldOfRemote } from './connect/remote_types.ts';
 import { RemoteSession } from './connect/session.ts';
+import { dialect } from './dialect.ts';
 import { configureSession, setConf, userConf } from './session_conf.ts';
 
 /** As Spark's DataFrameWriter takes it: to a `path`, to a `table`, or to where the `options` say, as for JDBC. */
@@ -184,8 +188,7 @@ class ConnectDriver implements SparkDriver {
       this.#uploads.set(node, upload);
       return upload;
     });
-    if (uploaded.kind !== 'native') throw new Error('TODO');
-    return uploaded.sql;
+    return writeQuery(uploaded, dialect);
   }
 
   async #upload({ schema, rows }: RelationOf<'rows'>): Promise<Relation> {
@@ -217,8 +220,9 @@ class ConnectDriver implements SparkDriver {
     return `${sql}\n\n${explain?.explain_string ?? ''}`.trimEnd();
   }
 
-  async sql(_request: SqlRequest): Promise<Relation> {
-    throw new Error('TODO');
+  async sql(request: SqlRequest): Promise<Relation> {
+    const sql = `SELECT * FROM (${await bindSql(request, 'spark', dialect, (plan) => this.prepare(plan))})`;
+    return nativeRelation(await this.describe(sql), sql);
   }
 
   close(): Promise<void> {

@@ -4,6 +4,8 @@ import type { DataType } from '../../plan/types.ts';
 
 /** Where the engines' SQL for the steps of a plan differs. */
 export interface RelationDialect {
+  /** Matches one quoted string or name in a user's SQL. */
+  readonly quoted: RegExp;
   identifier(name: string): string;
   expression(expression: Expression, column: (name: string, side?: 'left' | 'right') => string): string;
   /** A key of a group as the result shows it. */

@@ -1,3 +1,4 @@
+import { namesOf } from '../../plan/columns.ts';
 import { descendants, isVolatile } from '../../plan/expressions.ts';
 import {
   inputsOf,
@@ -31,8 +32,6 @@ const SET_OPERATORS: Record<SetOperator, string> = {
   intersect: 'INTERSECT',
   intersect_all: 'INTERSECT ALL',
 };
-
-const namesOf = (node: Relation): string[] => node.schema.map((field) => field.name);
 
 function rows(query: Query, node: RelationOf<'rows'>): string {
   const literal = ({ type }: Field, value: Value = null): string =>
@@ -101,6 +100,14 @@ function sort(query: Query, { keys }: RelationOf<'sort'>, input: Select): Select
   const order = keys.map(({ expression, ...direction }) => ({ ...direction, item: query.item(select, expression) }));
   if (order.every(({ item }) => item.use === 'stored')) return { ...select, order };
   return query.store({ ...select, order, table: undefined });
+}
+
+function number(query: Query, node: RelationOf<'number'>, input: Select): Select {
+  const select = query.store(input);
+  const keys = node.keys.map((name) => lookUp(select.columns, name).sql).join(', ');
+  const sql = `CAST(row_number() OVER (${keys && `PARTITION BY ${keys}`}${query.orderBy(select.order)}) AS BIGINT)`;
+  const columns = new Map(select.columns).set(`${node.schema.at(-1)?.name}`, { sql, use: 'once' });
+  return { ...select, columns, windowed: true, table: undefined };
 }
 
 function distinct(query: Query, node: RelationOf<'distinct'>, input: Select): Select {
@@ -182,6 +189,8 @@ export function writeQuery(plan: Relation, dialect: RelationDialect): string {
         return sort(query, node, of(node.input));
       case 'limit':
         return query.store(of(node.input), `${query.orderBy(of(node.input).order)} LIMIT ${node.count}`);
+      case 'number':
+        return number(query, node, of(node.input));
       case 'distinct':
         return distinct(query, node, of(node.input));
       case 'set':
