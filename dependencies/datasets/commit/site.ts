@@ -34,7 +34,7 @@ export function below(path: string, folder: string): string {
 }
 
 /** The names of all files in a folder and its subfolders, relative to it. */
-export async function filesUnder(store: Store, folder: string, except?: string): Promise<string[]> {
+export async function filesUnder(store: Pick<Store, 'list'>, folder: string, except?: string): Promise<string[]> {
   const entries = (await store.list(folder)).filter((entry) => entry.name !== except);
   const found = entries.map(async ({ name, isFolder }) =>
     isFolder ? (await filesUnder(store, at(folder, name))).map((inner) => at(name, inner)) : [name],

@@ -1,0 +1,55 @@
+import type { FileWriteRequest } from '../../engines/file_writer.ts';
+import { rowsRelation, selectColumns } from '../../plan/builders.ts';
+import type { Relation } from '../../plan/relations.ts';
+import type { Scope } from '../scope.ts';
+import type { BoundDataset } from '../storage.ts';
+import type { NewFile } from './file_names.ts';
+import type { FileStyle } from './file_style.ts';
+import type { Staged, WriteRequest } from './request.ts';
+
+/** Whether making the write again would change the dataset again, so that it needs a receipt. */
+export function isOnce(request: WriteRequest): boolean {
+  return request.mode === 'append' || (request.mode === 'merge' && request.once);
+}
+
+export function receiptText({ context }: Scope): string {
+  return JSON.stringify({ version: 1, job: context.job, run_id: context.runId, window: context.window });
+}
+
+export function skippedWrite(dataset: BoundDataset): Staged {
+  const nothing = async (): Promise<void> => {};
+  const rows = async (): Promise<Relation> => rowsRelation(dataset.schema, []);
+  return { rowCount: 0, skipped: true, rows, publish: nothing, discard: nothing };
+}
+
+/** All the rows that a write's new files hold, with exactly the dataset's schema. */
+export async function finalRows(dataset: BoundDataset, request: WriteRequest, scope: Scope): Promise<Relation> {
+  if (request.mode !== 'merge') return scope.runner.resolve(request.rows);
+  const existing = await (await import('./merge.ts')).existingRows(dataset, request.partitions, scope);
+  return request.merged(existing ?? rowsRelation(dataset.schema, []));
+}
+
+/** The rows without the keys that have one value, and the keys by which the engine must split them. */
+export function splitting(
+  dataset: BoundDataset,
+  rows: Relation,
+  isKnown: (key: string) => boolean,
+): Pick<FileWriteRequest, 'rows' | 'partitionBy'> {
+  const names = rows.schema.map((column) => column.name).filter((name) => !isKnown(name));
+  const partitionBy = dataset.partitionBy.map((key) => key.name).filter((name) => !isKnown(name));
+  return { rows: selectColumns(rows, names), partitionBy };
+}
+
+export async function fileRows(dataset: BoundDataset, request: WriteRequest, scope: Scope) {
+  return splitting(dataset, await finalRows(dataset, request, scope), (key) => Object.hasOwn(request.fixed, key));
+}
+
+/** Staged files as the dataset's readers will see them. */
+export async function stagedRows(
+  _dataset: BoundDataset,
+  _style: FileStyle,
+  _files: readonly NewFile[],
+  _scope: Scope,
+): Promise<Relation> {
+  throw new Error('TODO');
+}

@@ -1,0 +1,104 @@
+import type { UsageError } from '../../errors/errors.ts';
+import { at, filesUnder, INNER_WORK_AREA, type Site, SUCCESS_FILE } from '../commit/site.ts';
+import { canonicalValue, parseFolderName, partitionMatches } from '../partition_paths.ts';
+import type { BoundDataset, PartitionValues } from '../storage.ts';
+import type { StoreEntry } from '../stores/store.ts';
+import { type FileStyle, hasExtension } from './file_style.ts';
+import { wrongWrite } from './options.ts';
+
+/** Holds one small file for each append that was made. */
+export const RECEIPTS = '_writes';
+
+/** What Spark, Hadoop, Databricks, file browsers and we ourselves leave beside data. */
+const LITTER =
+  /^(_SUCCESS|_temporary|_writes|_(common_)?metadata|_(started|committed)_.*|\..*\.(crc|tmp)|\.spark-staging-.*|\.DS_Store|\.(git)?keep|Thumbs\.db)$/;
+
+/** How Hive and older Spark name a data file without an extension. */
+const BARE_PART = /^(part-[\w-]+|\d{6}_\d+)$/;
+
+/** A dataset's folder, and the part of it that a write is about. */
+export interface Area {
+  readonly dataset: BoundDataset;
+  readonly style: FileStyle;
+  readonly site: Pick<Site, 'root'> & { readonly store: Pick<Site['store'], 'list'> };
+  readonly partitions: readonly PartitionValues[];
+}
+
+/** A folder that holds one of a write's partitions, with the paths of what is in it. */
+export interface Occupied {
+  readonly path: string;
+  readonly dataFiles: readonly string[];
+  readonly receipts: readonly string[];
+  /** Whether a write was made there, perhaps of no rows. */
+  readonly isMarked: boolean;
+}
+
+/** How many folder levels it takes to tell these partitions from all others. */
+export function depthOf({ dataset, partitions }: Pick<Area, 'dataset' | 'partitions'>): number {
+  return dataset.partitionBy.findLastIndex((key) => Object.hasOwn(partitions[0] ?? {}, key.name)) + 1;
+}
+
+export function notTheDataset(dataset: BoundDataset, folder: string, what: string): UsageError {
+  const keys = dataset.partitionBy.map((key) => `${key.name}=*/`).join('');
+  return wrongWrite(
+    dataset,
+    `${folder} holds ${what}, which is no part of the dataset (${keys}*.${dataset.format}). ` +
+      `Nothing was changed. Move it away, or correct datasets.${dataset.name}.path.`,
+  );
+}
+
+const isData = ({ name, isFolder }: StoreEntry, style: FileStyle): boolean =>
+  !isFolder && !/^[._]/.test(name) && (hasExtension(name, style) || BARE_PART.test(name));
+
+/** The folders of the area's partitions. It refuses a path on which a table or a dataset with other keys lies. */
+export async function findFolders(area: Area, path = '', values: PartitionValues = {}): Promise<string[]> {
+  const { dataset, site, style, partitions } = area;
+  const level = Object.keys(values).length;
+  const key = dataset.partitionBy[level];
+  const entries = (await site.store.list(at(site.root, path))).filter(({ name }) => name !== INNER_WORK_AREA);
+  const folderOf = (entry: StoreEntry) => (entry.isFolder ? parseFolderName(entry.name) : undefined);
+  const stranger = entries.find((entry) => {
+    if (/^[._]/.test(entry.name)) return entry.name === '_delta_log';
+    return folderOf(entry) ? folderOf(entry)?.key !== key?.name : key !== undefined && isData(entry, style);
+  });
+  if (stranger) throw notTheDataset(dataset, at(site.root, path), `'${stranger.name}'`);
+  if (!key || level === depthOf(area)) return entries.length > 0 ? [path] : [];
+  const found = entries.map((entry) => {
+    const folder = /^[._]/.test(entry.name) ? undefined : folderOf(entry);
+    if (!folder) return [];
+    const deeper = { ...values, [key.name]: canonicalValue(key, folder.value) };
+    const isWanted = partitions.some((wanted) => partitionMatches({ ...deeper, ...wanted }, deeper));
+    return isWanted ? findFolders(area, at(path, entry.name), deeper) : [];
+  });
+  return (await Promise.all(found)).flat();
+}
+
+/** What is in a folder that is to be replaced. It refuses one with anything that is not the dataset's. */
+async function inspect(area: Area, path: string): Promise<Occupied> {
+  const { dataset, site, style } = area;
+  const dataFiles: string[] = [];
+  const receipts: string[] = [];
+  let isMarked = false;
+  const visit = async (inner: string, level: number): Promise<void> => {
+    const folder = at(site.root, path, inner);
+    const key = dataset.partitionBy[level];
+    for (const entry of await site.store.list(folder)) {
+      const { name } = entry;
+      isMarked ||= name === SUCCESS_FILE;
+      if (name === RECEIPTS) {
+        receipts.push(...(await filesUnder(site.store, at(folder, name))).map((id) => at(inner, name, id)));
+      } else if (LITTER.test(name) || (name === INNER_WORK_AREA && level === 0)) continue;
+      else if (!key && isData(entry, style)) dataFiles.push(at(inner, name));
+      else if (key && entry.isFolder && parseFolderName(name)?.key === key.name) await visit(at(inner, name), level + 1);
+      else throw notTheDataset(dataset, folder, `'${name}'`);
+    }
+  };
+  await visit('', depthOf(area));
+  return { path, dataFiles, receipts, isMarked };
+}
+
+/** What a write that replaces the area's partitions would take away. */
+export async function occupantsOf(area: Area): Promise<Occupied[]> {
+  if (area.partitions.length === 0) return [];
+  return Promise.all((await findFolders(area)).map((path) => inspect(area, path)));
+}
