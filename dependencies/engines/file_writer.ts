@@ -40,9 +40,25 @@ export interface ParquetFile extends WrittenFile {
   readonly statistics?: ReadonlyMap<string, ReadonlyMap<string, string>>;
 }
 
+/** What a cluster can do in a store that the submitter cannot reach. It can neither rename nor remove a folder. */
+export interface ClusterFiles {
+  /** The paths below a folder of the files that are neither hidden nor empty. */
+  list(folder: string): Promise<string[]>;
+  /** Replaces all in the folder, with partition folders under their real names. */
+  overwrite(request: Omit<FileWriteRequest, 'oneFile'>): Promise<void>;
+  /** Keeps rows in a folder, and says how many they are. */
+  keep(rows: Relation, folder: string): Promise<number>;
+  kept(schema: Schema, folder: string): Promise<Relation>;
+  /** Replaces all in the folder by one line of text. */
+  putNote(folder: string, line: string): Promise<void>;
+  /** The notes at any depth below a folder. */
+  notes(folder: string): Promise<string[]>;
+  empty(folder: string): Promise<void>;
+}
+
 export interface FileWriter {
-  /** Whether `folder` must be on the submitter's own disk. */
-  readonly writesLocally: boolean;
+  /** Absent for an engine that runs in the submitter, and so writes to its disk alone. */
+  readonly cluster?: ClusterFiles;
   /** Evaluates the rows once. No rows and no `partitionBy` give one empty file, if the format has such a thing. */
   write(request: FileWriteRequest): Promise<{ readonly rowCount: number; readonly files: readonly WrittenFile[] }>;
   /** The same, with the facts about each file that a table's log records. */

@@ -22,21 +22,26 @@ async function applyStep({ store, root }: Site, attempt: string, step: Step): Pr
   const copy = ([name, staged]: readonly [string, string]): Promise<void> =>
     store.copy(at(attempt, staged), at(target, name));
   if (step.kind === 'file') return inBatches(copies, copy);
-  await store.remove(at(target, SUCCESS_FILE));
+  const remove = (name: string): Promise<void> => store.remove(at(target, name));
+  const isInnerMarker = (name: string): boolean => name.endsWith(`/${SUCCESS_FILE}`);
+  // A folder's marker goes before any of its files, and comes after them all.
+  await remove(SUCCESS_FILE);
+  const present = await filesUnder(store, target, INNER_WORK_AREA);
+  await inBatches(present.filter(isInnerMarker), remove);
   if (step.kind === 'remove') return store.remove(target);
 
   const staying = new Set([...copies.map(([name]) => name), ...(step.keeps ?? [])]);
-  const present = await filesUnder(store, target, INNER_WORK_AREA);
-  const isMarker = ([name]: readonly [string, string]): boolean => name === SUCCESS_FILE;
   await inBatches(
-    present.filter((name) => !staying.has(name)),
-    (name) => store.remove(at(target, name)),
+    present.filter((name) => !staying.has(name) && !isInnerMarker(name)),
+    remove,
   );
-  await inBatches(
-    copies.filter((entry) => !isMarker(entry)),
-    copy,
-  );
-  await inBatches(copies.filter(isMarker), copy);
+  const turnOf = (name: string): number => (name === SUCCESS_FILE ? 2 : Number(isInnerMarker(name)));
+  for (const turn of [0, 1, 2]) {
+    await inBatches(
+      copies.filter(([name]) => turnOf(name) === turn),
+      copy,
+    );
+  }
 }
 
 /**

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { messageOf, TryLaterError } from '../../errors/errors.ts';
 import type { Scope } from '../scope.ts';
-import type { BoundDataset } from '../storage.ts';
+import type { BoundDataset, PartitionValues } from '../storage.ts';
 import type { Store, StoreEntry } from '../stores/store.ts';
 import { requireStore } from '../stores/store_of.ts';
 import { Attempt, type AttemptOptions, backOff } from './attempt.ts';
@@ -168,6 +168,11 @@ export async function readPublished<T>(
 }
 
 /** For a path that only the cluster reaches: fails while one of our writes to it is part of the way in. */
-export async function refuseHalfWritten(_dataset: Pick<BoundDataset, 'location'>, _scope: Scope): Promise<void> {
-  // TODO
+export async function refuseHalfWritten(
+  dataset: BoundDataset,
+  scope: Scope,
+  partitions: readonly PartitionValues[] | 'all' = 'all',
+): Promise<void> {
+  const { settle } = await import('./on_cluster.ts');
+  await settle(dataset, partitions === 'all' ? [{}] : partitions, scope);
 }

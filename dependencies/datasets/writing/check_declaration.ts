@@ -1,4 +1,5 @@
 import { unknownName } from '../../errors/suggest.ts';
+import type { Columns, Condition } from '../../frame/column.ts';
 import type { Shape } from '../../plan/sql_types.ts';
 import type { Schema } from '../../plan/types.ts';
 import type { InputValue } from '../../plan/values.ts';
@@ -21,6 +22,7 @@ export type Check<S extends Shape = Shape> = {
   | { readonly unique: Name<S> | readonly Name<S>[] }
   | { readonly column: Name<S>; readonly acceptedValues: readonly InputValue[] }
   | { readonly rowCount: { readonly min?: number; readonly max?: number } }
+  | { readonly name: string; predicate(columns: Columns<S>): Condition }
 );
 
 const KINDS = ['notNull', 'unique', 'acceptedValues', 'rowCount', 'predicate'];

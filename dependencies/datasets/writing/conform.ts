@@ -1,7 +1,7 @@
 import { QueryError } from '../../errors/errors.ts';
 import { nearest } from '../../errors/suggest.ts';
 import { call, cast, field, literal, struct } from '../../plan/build.ts';
-import { typeText } from '../../plan/ddl.ts';
+import { typeToDdl } from '../../plan/ddl.ts';
 import { columnReference, type Expression } from '../../plan/expressions.ts';
 import type { Relation } from '../../plan/relations.ts';
 import { type DataType, INTEGER_BITS, isIntegral, relaxed, type Schema, sameType } from '../../plan/types.ts';
@@ -71,7 +71,7 @@ function misfit(dataset: BoundDataset, problems: readonly string[]): QueryError 
 export function asColumn(dataset: BoundDataset, value: Expression, { name, type }: Schema[number]): Expression {
   if (losesNothing(value.type, type)) return converted(value, type);
   throw misfit(dataset, [
-    `Column '${name}' is ${typeText(value.type)}, but ${typeText(type)} in the dataset. Cast it, or change the schema.`,
+    `Column '${name}' is ${typeToDdl(value.type)}, but ${typeToDdl(type)} in the dataset. Cast it, or change the schema.`,
   ]);
 }
 

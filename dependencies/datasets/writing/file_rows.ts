@@ -30,18 +30,15 @@ export async function finalRows(dataset: BoundDataset, request: WriteRequest, sc
 }
 
 /** The rows without the keys that have one value, and the keys by which the engine must split them. */
-export function splitting(
+export async function fileRows(
   dataset: BoundDataset,
-  rows: Relation,
-  isKnown: (key: string) => boolean,
-): Pick<FileWriteRequest, 'rows' | 'partitionBy'> {
-  const names = rows.schema.map((column) => column.name).filter((name) => !isKnown(name));
-  const partitionBy = dataset.partitionBy.map((key) => key.name).filter((name) => !isKnown(name));
-  return { rows: selectColumns(rows, names), partitionBy };
-}
-
-export async function fileRows(dataset: BoundDataset, request: WriteRequest, scope: Scope) {
-  return splitting(dataset, await finalRows(dataset, request, scope), (key) => Object.hasOwn(request.fixed, key));
+  request: WriteRequest,
+  scope: Scope,
+): Promise<Pick<FileWriteRequest, 'rows' | 'partitionBy'>> {
+  const varying = (items: readonly { readonly name: string }[]): string[] =>
+    items.map(({ name }) => name).filter((name) => !Object.hasOwn(request.fixed, name));
+  const rows = selectColumns(await finalRows(dataset, request, scope), varying(dataset.schema));
+  return { rows, partitionBy: varying(dataset.partitionBy) };
 }
 
 /** Staged files as the dataset's readers will see them. */

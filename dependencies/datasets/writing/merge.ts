@@ -2,21 +2,22 @@ import { BadDataError } from '../../errors/errors.ts';
 import { unknownName } from '../../errors/suggest.ts';
 import { Column, toExpression } from '../../frame/column.ts';
 import { aggregate as aggregateCall, call, cast, literal } from '../../plan/build.ts';
-import { aggregate, cache, columnOf, distinct, filter, limit, project, rowsRelation } from '../../plan/builders.ts';
+import { aggregate, cache, columnOf, filter, project, rowsRelation } from '../../plan/builders.ts';
 import { columnReference, type Expression } from '../../plan/expressions.ts';
 import { joinOn } from '../../plan/joins.ts';
 import type { Relation } from '../../plan/relations.ts';
 import { unionAll } from '../../plan/sets.ts';
-import { containsType, type Field, isNumeric, STRING } from '../../plan/types.ts';
+import { containsType, type Field, isNumeric } from '../../plan/types.ts';
 import { partitionMatches } from '../partition_paths.ts';
 import type { Scope } from '../scope.ts';
-import type { BoundDataset, PartitionValues } from '../storage.ts';
+import type { BoundDataset } from '../storage.ts';
 import { asColumn } from './conform.ts';
 import { allOf, anyOf, guarded } from './guards.ts';
 import { type MergeOptions, type MergeRule, RULES, wrongWrite } from './options.ts';
+import { partitionsOfRows } from './partitions_of_rows.ts';
 import type { WriteRequest } from './request.ts';
 import { freshName, keyCounts, sampleText } from './samples.ts';
-import { inKeyOrder, listed, type Target } from './target.ts';
+import { listed, type Target } from './target.ts';
 
 /** Beyond this, naming a merge's partitions costs more than it saves. */
 const MOST_NAMED_PARTITIONS = 2000;
@@ -120,20 +121,10 @@ async function countSource(dataset: BoundDataset, source: Relation, keys: readon
 
 /** The partitions that can hold the source's keys. A partition column that is no key may have any value. */
 async function reach(dataset: BoundDataset, source: Relation, keys: readonly string[], target: Target, scope: Scope) {
-  const names = dataset.partitionBy
-    .map((key) => key.name)
-    .filter((name) => keys.includes(name) && !Object.hasOwn(target.fixed, name));
+  const names = dataset.partitionBy.map((key) => key.name).filter((name) => keys.includes(name));
   if (names.length === 0) return target.partitions;
-  const texts = project(
-    source,
-    names.map((name) => [name, cast(columnOf(source, name), STRING)]),
-  );
-  const found = await scope.runner.collect(limit(distinct(texts), MOST_NAMED_PARTITIONS + 1));
-  if (found.length > MOST_NAMED_PARTITIONS) return target.partitions;
-  return found.map((row): PartitionValues => {
-    const values = Object.fromEntries(names.map((name, at) => [name, String(row[at]) || null]));
-    return inKeyOrder(dataset, { ...values, ...target.fixed });
-  });
+  const found = await partitionsOfRows(dataset, source, names, target.fixed, scope);
+  return found.length > MOST_NAMED_PARTITIONS ? target.partitions : found;
 }
 
 /** The dataset's rows in these partitions. None is set aside as bad, since a merge would then drop it for good. */

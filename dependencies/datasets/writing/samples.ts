@@ -17,8 +17,8 @@ export async function sampleText(dataset: BoundDataset, rows: Relation, scope: S
     limit(rows, SAMPLE_ROWS),
     rows.schema.map(({ name }) => [name, dataset.personal.includes(name) ? literal('***') : columnOf(rows, name)]),
   );
-  const { tableText } = await import('../../frame/table_text.ts');
-  return tableText(shown.schema, await scope.runner.collect(shown)).trimEnd();
+  const { formatTable } = await import('../../frame/table_text.ts');
+  return formatTable(shown.schema, await scope.runner.collect(shown), { truncate: 60 }).trimEnd();
 }
 
 /** Each value of the key columns, and last how many rows have it. */

@@ -92,8 +92,8 @@ async function replaceOneFile(work: Work): Promise<Outcome> {
   await attempt.lock([{}]);
   if (request.mode === 'fail_if_present' && (await site.store.stat(site.root))) throw alreadyPresent(dataset, site.root);
   const computed = await work.compute();
-  const changes = computed.files.map(({ location }): Change => ({ kind: 'file', path: '', source: { location } }));
-  return { ...computed, changes };
+  const [file] = computed.files;
+  return { ...computed, changes: [{ kind: 'file', path: '', source: file ? { location: file.location } : { text: '' } }] };
 }
 
 async function isOneFile(dataset: BoundDataset, style: FileStyle, store: Store): Promise<boolean> {
@@ -124,7 +124,7 @@ async function stageInStore(dataset: BoundDataset, request: WriteRequest, scope:
 
   async function compute(): Promise<Computed> {
     const rows = await fileRows(dataset, request, scope);
-    if (site.protocol === 'copy' && writer.writesLocally) temporary = await mkdtemp(join(tmpdir(), 'submit-write-'));
+    if (site.protocol === 'copy' && !writer.cluster) temporary = await mkdtemp(join(tmpdir(), 'submit-write-'));
     else await reach(site.root, scope);
     const folder = temporary ?? at(attempt.folder, site.protocol === 'copy' ? 'new' : '');
     const written = await writer.write({ ...style, ...rows, folder: at(folder, 'scratch'), oneFile });
@@ -178,6 +178,6 @@ async function stageInStore(dataset: BoundDataset, request: WriteRequest, scope:
 /** The `stage` of Parquet, CSV and JSON datasets. */
 export async function stageFiles(dataset: BoundDataset, request: WriteRequest, scope: Scope): Promise<Staged> {
   const store = await storeOf(dataset.location, scope.settings.storage);
-  if (!store) throw new Error('TODO');
+  if (!store) return (await import('./stage_on_cluster.ts')).stageOnCluster(dataset, request, scope);
   return stageInStore(dataset, request, scope, store).catch((error: unknown) => Promise.reject(explained(dataset, error)));
 }

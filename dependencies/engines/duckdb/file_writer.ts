@@ -114,7 +114,6 @@ export function createFileWriter(driver: DuckDbDriver, _options: EngineOptions):
     });
 
   return {
-    writesLocally: true,
     writeParquet,
     async write(request) {
       if (request.format === 'parquet') {
