@@ -95,4 +95,17 @@ export const everyValue = [
   ],
 ];
 
-export const awkwardValues = ['plain', 'é 😀', 'a/b', 'a=b', '50%', '%41', 'NULL', '..', "it's", 'a:b*[?]{x}', 'a+b\\c', null];
+export const awkwardValues = [
+  'plain',
+  'é 😀',
+  'a/b',
+  'a=b',
+  '50%',
+  '%41',
+  'NULL',
+  '..',
+  "it's",
+  'a:b*[?]{x}',
+  'a+b\\c',
+  null,
+];

@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import type { ClusterFiles, FileWriteRequest } from '../../engines/file_writer.ts';
 import { TryLaterError, UsageError } from '../../errors/errors.ts';
 import { call, cast, literal } from '../../plan/build.ts';
-import { columnOf, filter, selectColumns } from '../../plan/builders.ts';
+import { filter, selectColumns } from '../../plan/builders.ts';
+import { columnOf } from '../../plan/columns.ts';
 import { type Schema, STRING } from '../../plan/types.ts';
 import { partitionMatches } from '../partition_paths.ts';
 import type { Scope } from '../scope.ts';
@@ -75,7 +76,12 @@ async function overwriteFolders(cluster: ClusterFiles, root: string, journal: Cl
       values ? staged : filter(staged, literal(false)),
     );
     const folder = at(root, path);
-    await cluster.overwrite({ ...journal.style, rows: selectColumns(rows, stored), folder, partitionBy: journal.inner_keys });
+    await cluster.overwrite({
+      ...journal.style,
+      rows: selectColumns(rows, stored),
+      folder,
+      partitionBy: journal.inner_keys,
+    });
   }
 }
 
@@ -94,7 +100,8 @@ export async function commitOnCluster(cluster: ClusterFiles, root: string, journ
         'Readers refuse them until one of the two is run again.',
     );
   }
-  if (journal.receipt !== null) await cluster.putNote(journal.receipt, JSON.stringify({ version: 1, task: journal.task }));
+  if (journal.receipt !== null)
+    await cluster.putNote(journal.receipt, JSON.stringify({ version: 1, task: journal.task }));
   const done = [journal, ...superseded];
   for (const folder of new Set(done.map((each) => noteFolder(root, each)))) await cluster.empty(folder);
   for (const folder of new Set(done.map((each) => each.staged))) await cluster.empty(folder);

@@ -1,7 +1,8 @@
 import { BadDataError } from '../../errors/errors.ts';
 import { Column, toExpression } from '../../frame/column.ts';
 import { aggregate as aggregateCall, call, literal } from '../../plan/build.ts';
-import { aggregate, columnOf, filter } from '../../plan/builders.ts';
+import { aggregate, filter } from '../../plan/builders.ts';
+import { columnOf } from '../../plan/columns.ts';
 import type { Expression } from '../../plan/expressions.ts';
 import type { Relation } from '../../plan/relations.ts';
 import type { Scope } from '../scope.ts';
@@ -52,7 +53,8 @@ function rowCountOutcome({ min = 0, max = Infinity }: { min?: number; max?: numb
 
 async function outcomesOf(dataset: BoundDataset, checks: readonly Check[], written: Written, scope: Scope) {
   const outcomes = new Map<Check, Outcome>();
-  for (const check of checks) if ('rowCount' in check) outcomes.set(check, rowCountOutcome(check.rowCount, written.count));
+  for (const check of checks)
+    if ('rowCount' in check) outcomes.set(check, rowCountOutcome(check.rowCount, written.count));
   if (checks.every((check) => outcomes.has(check))) return outcomes;
 
   const rows = await written.rows();
@@ -96,7 +98,13 @@ export async function runChecks(dataset: BoundDataset, checks: readonly Check[],
     const { failingRows = null, failure } = outcomes.get(check) ?? {};
     const { severity = 'error' } = check;
     const name = nameOf(check);
-    scope.ledger.checks.push({ dataset: dataset.name, check: name, severity, passed: !failure, failing_rows: failingRows });
+    scope.ledger.checks.push({
+      dataset: dataset.name,
+      check: name,
+      severity,
+      passed: !failure,
+      failing_rows: failingRows,
+    });
     if (!failure) continue;
     const text = `Check ${name} of dataset '${dataset.name}' failed: ${await failure()}`;
     if (severity === 'error') errors.push(text);

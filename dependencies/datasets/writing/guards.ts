@@ -1,5 +1,5 @@
 import { call, cast, field, literal } from '../../plan/build.ts';
-import { columnOf } from '../../plan/builders.ts';
+import { columnOf } from '../../plan/columns.ts';
 import type { Expression } from '../../plan/expressions.ts';
 import type { Relation } from '../../plan/relations.ts';
 import { type ColumnType, isIntegral, isNumeric, STRING } from '../../plan/types.ts';
@@ -35,7 +35,10 @@ function nullsIn(value: Expression, declared: ColumnType, path: string, depth = 
   if (type.kind === 'map') return [...own, ...inElements(call('map_values', value), type.value, `${path}.value`)];
   if (type.kind !== 'struct') return own;
   const inner = type.fields.flatMap((part) => nullsIn(field(value, part.name), part, `${path}.${part.name}`, depth));
-  return [...own, ...inner.map(([at, isNull]): [string, Expression] => [at, allOf([call('isnotnull', value), isNull])])];
+  return [
+    ...own,
+    ...inner.map(([at, isNull]): [string, Expression] => [at, allOf([call('isnotnull', value), isNull])]),
+  ];
 }
 
 function nullGuards(dataset: BoundDataset, rows: Relation): Guard[] {
@@ -43,7 +46,10 @@ function nullGuards(dataset: BoundDataset, rows: Relation): Guard[] {
     const value = columnOf(rows, declared.name);
     const places = nullsIn(value, { ...declared, nullable: declared.nullable || !value.nullable }, declared.name);
     const guards = places.map(
-      ([path, isNull]): Guard => [isNull, literal(`Dataset '${dataset.name}': '${path}' is notNull, but a row has null.`)],
+      ([path, isNull]): Guard => [
+        isNull,
+        literal(`Dataset '${dataset.name}': '${path}' is notNull, but a row has null.`),
+      ],
     );
     const isKey = dataset.partitionBy.some((key) => key.name === declared.name);
     if (!isKey || declared.nullable || declared.type.kind !== 'string') return guards;
@@ -68,7 +74,9 @@ function partitionGuards(dataset: BoundDataset, rows: Relation, target: Target):
   const keys = dataset.partitionBy.filter((key) => key.column && Object.hasOwn({ ...fixed, ...allowed[0] }, key.name));
   if (keys.length === 0) return [];
   const isFixed = (key: PartitionKey): boolean => Object.hasOwn(fixed, key.name);
-  const conditions = keys.filter(isFixed).map((key) => hasValue(key, columnOf(rows, key.name), fixed[key.name] ?? null));
+  const conditions = keys
+    .filter(isFixed)
+    .map((key) => hasValue(key, columnOf(rows, key.name), fixed[key.name] ?? null));
   const spelt = (some: readonly PartitionKey[]): Expression[] =>
     some.flatMap(({ name }, index) => [
       literal(`${index > 0 ? '/' : ''}${name}=`),

@@ -2,7 +2,8 @@ import { BadDataError } from '../../errors/errors.ts';
 import { unknownName } from '../../errors/suggest.ts';
 import { Column, toExpression } from '../../frame/column.ts';
 import { aggregate as aggregateCall, call, cast, literal } from '../../plan/build.ts';
-import { aggregate, cache, columnOf, filter, project, rowsRelation } from '../../plan/builders.ts';
+import { aggregate, cache, filter, project, rowsRelation } from '../../plan/builders.ts';
+import { columnOf } from '../../plan/columns.ts';
 import { columnReference, type Expression } from '../../plan/expressions.ts';
 import { joinOn } from '../../plan/joins.ts';
 import type { Relation } from '../../plan/relations.ts';
@@ -34,7 +35,8 @@ function mergeProblem(dataset: BoundDataset, frame: Relation, options: MergeOpti
   if (new Set(keys).size < keys.length) return 'keys names a column twice.';
   for (const { name, type } of dataset.schema) {
     const rule = rulesOf(options)[name];
-    if (keys.includes(name) && containsType(type, ({ kind }) => kind === 'map')) return `the key '${name}' holds a map.`;
+    if (keys.includes(name) && containsType(type, ({ kind }) => kind === 'map'))
+      return `the key '${name}' holds a map.`;
     if (rule === undefined) continue;
     if (keys.includes(name)) return `'${name}' is a key, so it takes no rule.`;
     if (typeof rule !== 'function' && !RULES.includes(rule)) return unknownName('rule', String(rule), RULES);
@@ -75,7 +77,9 @@ function applied(dataset: BoundDataset, existing: Relation, source: Relation, op
   );
   const side = (rows: Relation, name: string, which: 'left' | 'right'): Expression =>
     columnReference({ ...columnOf(rows, name), name }, which);
-  const sameKey = keys.map((key) => call('eq', side(existing, key, 'left'), side(incoming, incomingName(key), 'right')));
+  const sameKey = keys.map((key) =>
+    call('eq', side(existing, key, 'left'), side(incoming, incomingName(key), 'right')),
+  );
   const joined = joinOn(existing, incoming, allOf(sameKey), insert ? 'full' : 'left');
   const isDeleted = (name: string): Expression => call('eq_null_safe', columnOf(joined, name), literal(true));
   const kept = deleteIf === undefined ? joined : filter(joined, call('not', isDeleted(incomingName(deleteIf))));

@@ -89,7 +89,8 @@ async function inspect(area: Area, path: string): Promise<Occupied> {
         receipts.push(...(await filesUnder(site.store, at(folder, name))).map((id) => at(inner, name, id)));
       } else if (LITTER.test(name) || (name === INNER_WORK_AREA && level === 0)) continue;
       else if (!key && isData(entry, style)) dataFiles.push(at(inner, name));
-      else if (key && entry.isFolder && parseFolderName(name)?.key === key.name) await visit(at(inner, name), level + 1);
+      else if (key && entry.isFolder && parseFolderName(name)?.key === key.name)
+        await visit(at(inner, name), level + 1);
       else throw notTheDataset(dataset, folder, `'${name}'`);
     }
   };

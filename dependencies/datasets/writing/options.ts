@@ -12,8 +12,7 @@ export const RULES = ['replace', 'keep', 'coalesce', 'sum', 'min', 'max'] as con
 
 /** What a column becomes when a merge finds its row's key in the dataset. */
 export type MergeRule<T extends SqlType = SqlType> =
-  | (typeof RULES)[number]
-  | ((existing: Column<T>, incoming: Column<T>) => Operand);
+  (typeof RULES)[number] | ((existing: Column<T>, incoming: Column<T>) => Operand);
 
 interface Destination {
   /** The window whose partitions are written: the run's own unless given. */
@@ -38,8 +37,7 @@ export interface MergeOptions<S extends Shape = Shape, Flag extends string = str
 
 /** How to write. Without a mode, a write replaces the window's partitions. */
 export type WriteOptions<S extends Shape = Shape, Flag extends string = string> =
-  | (Destination & { readonly mode?: Exclude<WriteMode, 'merge'> })
-  | MergeOptions<S, Flag>;
+  (Destination & { readonly mode?: Exclude<WriteMode, 'merge'> }) | MergeOptions<S, Flag>;
 
 const COMMON = ['mode', 'window', 'partition', 'id'];
 const FOR_MERGE = ['keys', 'update', 'insert', 'deleteIf'];

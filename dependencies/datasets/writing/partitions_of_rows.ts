@@ -1,5 +1,6 @@
 import { cast } from '../../plan/build.ts';
-import { columnOf, distinct, project } from '../../plan/builders.ts';
+import { distinct, project } from '../../plan/builders.ts';
+import { columnOf } from '../../plan/columns.ts';
 import type { Relation } from '../../plan/relations.ts';
 import { STRING } from '../../plan/types.ts';
 import { partitionPath } from '../partition_paths.ts';

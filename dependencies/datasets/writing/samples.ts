@@ -1,5 +1,6 @@
 import { aggregate as aggregateCall, call, literal } from '../../plan/build.ts';
-import { aggregate, columnOf, filter, limit, project } from '../../plan/builders.ts';
+import { aggregate, filter, limit, project } from '../../plan/builders.ts';
+import { columnOf } from '../../plan/columns.ts';
 import type { Relation } from '../../plan/relations.ts';
 import type { Scope } from '../scope.ts';
 import type { BoundDataset } from '../storage.ts';

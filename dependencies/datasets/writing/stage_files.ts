@@ -87,13 +87,20 @@ async function replaceOneFile(work: Work): Promise<Outcome> {
   const { dataset, request, site, attempt } = work;
   if (isOnce(request)) {
     const what = request.mode === 'merge' ? 'a merge with a sum or a function' : 'an append';
-    throw wrongWrite(dataset, `${what} needs a folder, and ${site.root} is one file. Give a path without an extension.`);
+    throw wrongWrite(
+      dataset,
+      `${what} needs a folder, and ${site.root} is one file. Give a path without an extension.`,
+    );
   }
   await attempt.lock([{}]);
-  if (request.mode === 'fail_if_present' && (await site.store.stat(site.root))) throw alreadyPresent(dataset, site.root);
+  if (request.mode === 'fail_if_present' && (await site.store.stat(site.root)))
+    throw alreadyPresent(dataset, site.root);
   const computed = await work.compute();
   const [file] = computed.files;
-  return { ...computed, changes: [{ kind: 'file', path: '', source: file ? { location: file.location } : { text: '' } }] };
+  return {
+    ...computed,
+    changes: [{ kind: 'file', path: '', source: file ? { location: file.location } : { text: '' } }],
+  };
 }
 
 async function isOneFile(dataset: BoundDataset, style: FileStyle, store: Store): Promise<boolean> {
@@ -162,7 +169,8 @@ async function stageInStore(dataset: BoundDataset, request: WriteRequest, scope:
     const files = outcome.files.map((file) => ({ ...file, location: moved.get(file.location) ?? file.location }));
     return {
       rowCount: outcome.rowCount,
-      rows: async () => (outcome.rowCount > 0 ? stagedRows(dataset, style, files, scope) : rowsRelation(dataset.schema, [])),
+      rows: async () =>
+        outcome.rowCount > 0 ? stagedRows(dataset, style, files, scope) : rowsRelation(dataset.schema, []),
       discard: close,
       publish() {
         publishing = attempt.commit().catch((error: unknown) => Promise.reject(explained(dataset, error)));
@@ -179,5 +187,7 @@ async function stageInStore(dataset: BoundDataset, request: WriteRequest, scope:
 export async function stageFiles(dataset: BoundDataset, request: WriteRequest, scope: Scope): Promise<Staged> {
   const store = await storeOf(dataset.location, scope.settings.storage);
   if (!store) return (await import('./stage_on_cluster.ts')).stageOnCluster(dataset, request, scope);
-  return stageInStore(dataset, request, scope, store).catch((error: unknown) => Promise.reject(explained(dataset, error)));
+  return stageInStore(dataset, request, scope, store).catch((error: unknown) =>
+    Promise.reject(explained(dataset, error)),
+  );
 }

@@ -95,7 +95,7 @@ export async function stageOnCluster(dataset: BoundDataset, request: WriteReques
   if (receipt !== null && (await cluster.notes(receipt)).length > 0) return skippedWrite(dataset);
 
   const { partitions, rows, added } = await contentOf(dataset, request, scope);
-  const addedCount = added && (Number((await scope.runner.collect(countRows(added)))[0]?.[0]));
+  const addedCount = added && Number((await scope.runner.collect(countRows(added)))[0]?.[0]);
   if (partitions.length === 0 || addedCount === 0) return { ...skippedWrite(dataset), skipped: false };
   const area = await areaOf(dataset, style, partitions, cluster);
   const old = await occupantsOf(area);

@@ -31,7 +31,8 @@ function outputOf({ dataset, options }: WritePlan, target: Pick<Target, 'partiti
 function refuseOverlaps(plans: readonly WritePlan[]): void {
   for (const [index, { dataset, target }] of plans.entries()) {
     const clashes = (other: WritePlan): boolean =>
-      other.dataset.location === dataset.location && overlap(listed(other.target.partitions), listed(target.partitions));
+      other.dataset.location === dataset.location &&
+      overlap(listed(other.target.partitions), listed(target.partitions));
     if (plans.slice(0, index).some(clashes)) {
       throw wrongWrite(dataset, `the group writes to ${dataset.location} twice. Combine the frames with unionByName.`);
     }

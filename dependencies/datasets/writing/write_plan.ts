@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { columnOf, project } from '../../plan/builders.ts';
+import { project } from '../../plan/builders.ts';
+import { columnOf } from '../../plan/columns.ts';
 import type { Relation } from '../../plan/relations.ts';
 import { bindDataset, inNamespace } from '../binding.ts';
 import type { Dataset } from '../declaration.ts';
@@ -36,7 +37,15 @@ const WRITES_MADE = new WeakMap<Scope['ledger'], Map<string, number>>();
 
 function writeIdOf(dataset: BoundDataset, options: WriteOptions, target: Target, scope: Scope): string {
   const { start, end } = chosenWindow(options.window ?? 'current', scope);
-  const identity = JSON.stringify([scope.context.job, dataset.name, start, end, options.mode, target.fixed, options.id]);
+  const identity = JSON.stringify([
+    scope.context.job,
+    dataset.name,
+    start,
+    end,
+    options.mode,
+    target.fixed,
+    options.id,
+  ]);
   const made = WRITES_MADE.get(scope.ledger) ?? new Map<string, number>();
   const earlier = options.id === undefined ? (made.get(identity) ?? 0) : 0;
   WRITES_MADE.set(scope.ledger, made.set(identity, earlier + 1));

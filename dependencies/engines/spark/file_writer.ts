@@ -28,7 +28,9 @@ const base64 = (sql: string): string => `replace(base64(${sql}), ${stringSql('\r
 
 function forCsv(sql: string, type: DataType): string {
   if (type.kind === 'binary') return base64(sql);
-  return isNested(type) ? `to_json(${sql}, map(${Object.entries(TEXT_OPTIONS).flat().map(stringSql).join(', ')}))` : sql;
+  return isNested(type)
+    ? `to_json(${sql}, map(${Object.entries(TEXT_OPTIONS).flat().map(stringSql).join(', ')}))`
+    : sql;
 }
 
 function formatOf({ format, compression, csv = PLAIN_CSV }: FileWriteRequest): Pick<SparkWrite, 'format' | 'options'> {
@@ -48,7 +50,9 @@ async function selectFor(
   keyOf: (sql: string, position: number) => string,
 ): Promise<string> {
   const spell = request.format === 'csv' ? forCsv : (sql: string) => sql;
-  const columns = dataFields(request).map(({ name, type }) => `${spell(identifier(name), type)} AS ${identifier(name)}`);
+  const columns = dataFields(request).map(
+    ({ name, type }) => `${spell(identifier(name), type)} AS ${identifier(name)}`,
+  );
   const keys = request.partitionBy.map((name, position) => keyOf(identifier(name), position));
   const hint = request.oneFile ? '/*+ COALESCE(1) */ ' : '';
   return `SELECT ${hint}${[...columns, ...keys].join(', ')} FROM (${await driver.prepare(withKeysAsText(request))})`;
@@ -99,7 +103,11 @@ function createClusterFiles(driver: SparkDriver): ClusterFiles {
     notes: (folder) => texts('text', folder, 'value'),
     async empty(folder) {
       // With a partition key, no rows make no file.
-      await replace(folder, { rows: "SELECT '' AS value, '' AS key WHERE false", format: 'text', partitionBy: ['key'] });
+      await replace(folder, {
+        rows: "SELECT '' AS value, '' AS key WHERE false",
+        format: 'text',
+        partitionBy: ['key'],
+      });
     },
   };
 }

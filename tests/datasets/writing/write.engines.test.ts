@@ -31,23 +31,28 @@ test.each([
   expect(await stored(session, dataset)).toEqual(everyValue);
 });
 
-test.each(['parquet', 'csv'])('%s keeps awkward partition values, in folders that Spark would name so', async (format) => {
-  const { session, root } = await testSession();
-  const schema = { id: t.int, city: t.string };
-  const dataset = defineDataset({ name: 'places', format, schema, partitionBy: { city: 'value' } });
-  const rows = awkwardValues.map((city, id) => [id, city]);
+test.each(['parquet', 'csv'])(
+  '%s keeps awkward partition values, in folders that Spark would name so',
+  async (format) => {
+    const { session, root } = await testSession();
+    const schema = { id: t.int, city: t.string };
+    const dataset = defineDataset({ name: 'places', format, schema, partitionBy: { city: 'value' } });
+    const rows = awkwardValues.map((city, id) => [id, city]);
 
-  await session.write(dataset, frame(session, schema, ...rows));
+    await session.write(dataset, frame(session, schema, ...rows));
 
-  expect(await stored(session, dataset)).toEqual(rows);
-  expect(readdirSync(join(root, 'places'))).toEqual(
-    expect.arrayContaining(['city=é 😀', 'city=a%2Fb', 'city=%2541', 'city=__HIVE_DEFAULT_PARTITION__']),
-  );
-});
+    expect(await stored(session, dataset)).toEqual(rows);
+    expect(readdirSync(join(root, 'places'))).toEqual(
+      expect.arrayContaining(['city=é 😀', 'city=a%2Fb', 'city=%2541', 'city=__HIVE_DEFAULT_PARTITION__']),
+    );
+  },
+);
 
 test("a write replaces its window's partition alone, may read it, and clears it with no rows", async () => {
   const { session } = await testSession();
-  await session.write(sales(), frame(session, sale, [1, 10, '2024-03-09'], [2, 20, '2024-03-10']), { mode: 'overwrite' });
+  await session.write(sales(), frame(session, sale, [1, 10, '2024-03-09'], [2, 20, '2024-03-10']), {
+    mode: 'overwrite',
+  });
 
   await session.write(
     sales(),
@@ -108,7 +113,15 @@ test('appending a window twice adds it once, and another window adds to the same
 
 test('a merge updates by its rules, inserts and deletes, and one with a sum is made once', async () => {
   const { session, root } = await testSession();
-  const schema = { id: t.int, name: t.string, note: t.string, total: t.decimal(6, 2), first: t.int, last: t.int, log: t.string };
+  const schema = {
+    id: t.int,
+    name: t.string,
+    note: t.string,
+    total: t.decimal(6, 2),
+    first: t.int,
+    last: t.int,
+    log: t.string,
+  };
   const dataset = defineDataset({ name: 'totals', schema });
   const old = (id) => [id, 'old', 'kept', '1.50', 5, 5, 'a'];
   await session.write(dataset, frame(session, schema, old(1), old(2), old(3), old(null)));
@@ -154,11 +167,21 @@ test('failed checks are all reported with sample rows, and the published data st
     { name: 'positive id', predicate: (c) => c.id.gt(0) },
   ];
   const dataset = defineDataset({ name: 'orders', schema, personal: ['email'], partitionBy: { dt: 'date' }, checks });
-  await session.write(dataset, frame(session, schema, [1, 'a@x.org', null], [null, null, 'open'], [null, null, 'paid']));
+  await session.write(
+    dataset,
+    frame(session, schema, [1, 'a@x.org', null], [null, null, 'open'], [null, null, 'paid']),
+  );
   const before = snapshot(root);
   expect(logs).toContainEqual(expect.objectContaining({ level: 'warn', message: expect.stringContaining('not_null') }));
 
-  const bad = frame(session, schema, [7, 'a@x.org', 'open'], [7, 'b@x.org', 'lost'], [-1, 'c@x.org', 'paid'], [2, null, 'paid']);
+  const bad = frame(
+    session,
+    schema,
+    [7, 'a@x.org', 'open'],
+    [7, 'b@x.org', 'lost'],
+    [-1, 'c@x.org', 'paid'],
+    [2, null, 'paid'],
+  );
   const error = await session.write(dataset, bad).catch((error) => error);
 
   expect(error).toSatisfy(refusal(65, /\| 7 +\| \*\*\* +\| lost/));
@@ -179,10 +202,7 @@ test('a path with an extension is one file, also for no rows', async () => {
   const { session, root } = await testSession({ overrides: ['datasets.ids.path=out/ids.csv'] });
   const dataset = defineDataset({ name: 'ids', format: 'csv', schema: { id: t.bigint } });
 
-  await session.write(
-    dataset,
-    session.range(3).repartition(3).orderBy('id'),
-  );
+  await session.write(dataset, session.range(3).repartition(3).orderBy('id'));
   expect(snapshot(root)).toEqual({ 'out/ids.csv': 'id\n0\n1\n2\n' });
 
   await session.write(dataset, session.range(0));
@@ -194,7 +214,9 @@ test("a dry run gives each output's plan and place, and writes nothing", async (
 
   await session.write(sales(), frame(session, sale, [1, 10, '2024-03-10']));
 
-  expect(logs.at(-1).message).toContain(`would write sales (parquet, overwrite_window) to ${root}/sales/dt=2024-03-10\n`);
+  expect(logs.at(-1).message).toContain(
+    `would write sales (parquet, overwrite_window) to ${root}/sales/dt=2024-03-10\n`,
+  );
   expect(logs.at(-1).message).toContain('SELECT');
   expect(ledger.outputs).toMatchObject([{ dataset: 'sales', partitions: ['dt=2024-03-10'], rows: 0 }]);
   expect(readdirSync(root)).toEqual([]);

@@ -71,9 +71,9 @@ describe('partitions', () => {
     await session.write(dataset, frame(session, schema, [6, 'DK']), { partition: { country: 'DK' } });
 
     expect((await stored(session, dataset)).map(([id]) => id)).toEqual([1, 4, 6]);
-    await expect(session.write(dataset, frame(session, schema, [7, 'SE']), { partition: { country: 'DK' } })).rejects.toSatisfy(
-      refusal(65, 'belongs in country=SE'),
-    );
+    await expect(
+      session.write(dataset, frame(session, schema, [7, 'SE']), { partition: { country: 'DK' } }),
+    ).rejects.toSatisfy(refusal(65, 'belongs in country=SE'));
   });
 
   test('a generation is named by the writer, and leaves the others', async () => {
@@ -122,9 +122,15 @@ describe('modes', () => {
 
   test("a run's appends all count, and one of no rows does not stand in a re-run's way", async () => {
     const root = tempFolder();
-    for (const batches of [[[], [[1]]], [[[2]], [[1]]], [[[2]], [[1]]]]) {
+    for (const batches of [
+      [[], [[1]]],
+      [[[2]], [[1]]],
+      [[[2]], [[1]]],
+    ]) {
       const { session } = await testSession({ root });
-      await Promise.all(batches.map((rows) => session.write(plain(), frame(session, ids, ...rows), { mode: 'append' })));
+      await Promise.all(
+        batches.map((rows) => session.write(plain(), frame(session, ids, ...rows), { mode: 'append' })),
+      );
     }
 
     expect(await stored((await testSession({ root })).session, plain())).toEqual([[1], [2]]);
@@ -149,7 +155,8 @@ describe('modes', () => {
     const { session, root } = await testSession();
     const schema = { email: t.string, n: t.int };
     const dataset = defineDataset({ name: 'people', schema, personal: ['email'] });
-    const merge = (...rows) => session.write(dataset, frame(session, schema, ...rows), { mode: 'merge', keys: ['email'] });
+    const merge = (...rows) =>
+      session.write(dataset, frame(session, schema, ...rows), { mode: 'merge', keys: ['email'] });
 
     const error = await merge(['a@x.org', 1], ['a@x.org', 2]).catch((error) => error);
 
@@ -170,23 +177,40 @@ describe('modes', () => {
     const { session } = await testSession();
     const schema = { id: t.int, part: t.string, n: t.int };
     const row = fc.tuple(fc.nat(3), fc.constantFrom('a', 'b/c'), fc.nat(9), fc.boolean());
-    const step = fc.record({ rows: fc.uniqueArray(row, { selector: ([id]) => id }), update: fc.boolean(), insert: fc.boolean() });
-    let tries = 0;
-    const property = fc.asyncProperty(fc.boolean(), fc.array(step, { minLength: 2, maxLength: 3 }), async (byPart, steps) => {
-      const dataset = defineDataset({ name: `merged${tries++}`, schema, partitionBy: { part: 'value' } });
-      const keys = byPart ? ['id', 'part'] : ['id'];
-      const model = new Map();
-      for (const { rows, update, insert } of [{ rows: [[0, 'a', 0, false], [1, 'b/c', 0, false]], insert: true }, ...steps]) {
-        const source = frame(session, { ...schema, gone: t.boolean }, ...rows);
-        await session.write(dataset, source, { mode: 'merge', keys, update, insert, deleteIf: 'gone' });
-        for (const [id, part, n, gone] of rows) {
-          const key = byPart ? `${id}${part}` : id;
-          if (gone) model.delete(key);
-          else if (model.has(key) ? update : insert) model.set(key, [id, part, n]);
-        }
-      }
-      expect((await stored(session, dataset)).sort()).toEqual([...model.values()].sort());
+    const step = fc.record({
+      rows: fc.uniqueArray(row, { selector: ([id]) => id }),
+      update: fc.boolean(),
+      insert: fc.boolean(),
     });
+    let tries = 0;
+    const property = fc.asyncProperty(
+      fc.boolean(),
+      fc.array(step, { minLength: 2, maxLength: 3 }),
+      async (byPart, steps) => {
+        const dataset = defineDataset({ name: `merged${tries++}`, schema, partitionBy: { part: 'value' } });
+        const keys = byPart ? ['id', 'part'] : ['id'];
+        const model = new Map();
+        for (const { rows, update, insert } of [
+          {
+            rows: [
+              [0, 'a', 0, false],
+              [1, 'b/c', 0, false],
+            ],
+            insert: true,
+          },
+          ...steps,
+        ]) {
+          const source = frame(session, { ...schema, gone: t.boolean }, ...rows);
+          await session.write(dataset, source, { mode: 'merge', keys, update, insert, deleteIf: 'gone' });
+          for (const [id, part, n, gone] of rows) {
+            const key = byPart ? `${id}${part}` : id;
+            if (gone) model.delete(key);
+            else if (model.has(key) ? update : insert) model.set(key, [id, part, n]);
+          }
+        }
+        expect((await stored(session, dataset)).sort()).toEqual([...model.values()].sort());
+      },
+    );
     await fc.assert(property, { seed: 11, numRuns: 8 });
   });
 
@@ -196,7 +220,12 @@ describe('modes', () => {
     await runs[0].session.write(plain(), frame(runs[0].session, ids, [0]));
 
     await Promise.all(
-      runs.map(({ session }) => session.write(plain(), session.read(plain()).withColumn('id', (c) => c.id.plus(1)))),
+      runs.map(({ session }) =>
+        session.write(
+          plain(),
+          session.read(plain()).withColumn('id', (c) => c.id.plus(1)),
+        ),
+      ),
     );
 
     expect(await stored(runs[0].session, plain())).toEqual([[3]]);
@@ -244,7 +273,11 @@ test.each([
   const { session } = await testSession({ root: real.root, namespace: 'trial' });
 
   for (const id of [1, 1]) {
-    await session.write(dataset, frame(session, sale, [id, 1, TODAY]), { mode: 'merge', keys: ['id'], update: { amount: 'sum' } });
+    await session.write(dataset, frame(session, sale, [id, 1, TODAY]), {
+      mode: 'merge',
+      keys: ['id'],
+      update: { amount: 'sum' },
+    });
   }
 
   const inside = await testSession({ root: join(real.root, '_namespaces/trial') });
@@ -284,7 +317,7 @@ describe('refusals', () => {
 
   test("other programs' files of the dataset are replaced, and what lies beside the partition stays", async () => {
     const { session, root } = await testSession();
-    const litter = { '_SUCCESS': '', '._SUCCESS.crc': '', '_temporary/0/x': '', 'export.csv': 'ID\n9\n' };
+    const litter = { _SUCCESS: '', '._SUCCESS.crc': '', '_temporary/0/x': '', 'export.csv': 'ID\n9\n' };
     writeFiles(join(root, `plain/dt=${TODAY}`), litter);
     writeFiles(root, { 'plain/README.md': '' });
 
@@ -313,7 +346,8 @@ describe('refusals', () => {
       [fitting, { ...merge, update: { amount: () => 'text' } }, "Column 'amount' is string"],
       [fitting, { ...merge, deleteIf: 'amount' }, 'boolean column'],
     ];
-    for (const [given, options, text] of cases) await expect(session.write(sales(), given, options)).rejects.toThrow(text);
+    for (const [given, options, text] of cases)
+      await expect(session.write(sales(), given, options)).rejects.toThrow(text);
     expect(existsSync(join(root, 'sales'))).toBe(false);
   });
 
