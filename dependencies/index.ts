@@ -8,4 +8,4 @@ export { type SubmitOptions, submit } from './job_submitter.ts';
 export type { Logger } from './logs/logger.ts';
 export type { RunRecord } from './runs/record.ts';
 export type { Session } from './session/session.ts';
-export type { Window } from './time/window.ts';
+export type { Window as TimeWindow } from './time/window.ts';
