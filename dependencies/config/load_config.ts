@@ -1,65 +1,115 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { parse } from 'yaml';
+import { dirname, resolve } from 'node:path';
+import { unknownName } from '../errors/suggest.ts';
 import type { Window } from '../time/window.ts';
-import type { ConfigRequest } from './request.ts';
+import { configFolders, environmentsIn } from './compose/environments.ts';
+import { Composition } from './composition.ts';
+import { Faults } from './faults.ts';
+import { childOf, childrenOf, dotted, leavesOf, type MapNode, plainOf } from './nodes.ts';
+import type { ConfigRequest, Variables } from './request.ts';
+import type { GroupSpec } from './schema/spec.ts';
+import { type IgnoredKey, UndeclaredKeys } from './schema/undeclared.ts';
+import type { Secrets } from './secrets.ts';
 import { SECTIONS, type Settings } from './settings.ts';
+
+type Data = Readonly<Record<string, unknown>>;
+
+/** Where a config's values came from. */
+export interface Provenance {
+  /** The merged layers, before interpolation. */
+  readonly layers: MapNode;
+  /** The finished values. */
+  readonly values: MapNode;
+  readonly secrets: Secrets;
+}
 
 export interface LoadedConfig {
   readonly env: string;
   /** What the job gets, deeply frozen. */
-  readonly config: Readonly<Record<string, unknown>>;
+  readonly config: Data;
   readonly settings: Settings;
   readonly window: Window;
   /** The config with its secrets masked, for records. */
-  readonly masked: Readonly<Record<string, unknown>>;
+  readonly masked: Data;
   /** Hides the config's secrets in any text. */
   mask(text: string): string;
   readonly warnings: readonly string[];
+  readonly provenance: Provenance;
+  /** The keys of shared files, and of `vars`, that had no part in this config. */
+  readonly ignored: readonly IgnoredKey[];
+  /** What `withoutSecrets` excused, such as `variable DB_PASSWORD`. */
+  readonly needs: readonly string[];
 }
 
-// TODO: the layers, provenance and validation replace this first sketch.
-type Tree = Record<string, unknown>;
-const isTree = (value: unknown): value is Tree => typeof value === 'object' && value !== null && !Array.isArray(value);
-const defaultsOf = (entry: unknown): unknown =>
-  !isTree(entry)
-    ? entry
-    : 'default' in entry
-      ? entry.default
-      : Object.fromEntries(Object.entries(entry).map(([key, value]) => [key, defaultsOf(value)]));
-const merge = (low: unknown, high: unknown): unknown =>
-  isTree(low) && isTree(high)
-    ? { ...low, ...Object.fromEntries(Object.entries(high).map(([key, value]) => [key, merge(low[key], value)])) }
-    : high;
-
-export function listEnvironments(confDir: string): string[] {
-  const folder = join(confDir, 'env');
-  return existsSync(folder) ? readdirSync(folder).map((name) => name.replace(/\.\w+$/, '')) : [];
+/** Those of a config folder and of the account-level folders. */
+export function listEnvironments(confDir: string, variables: Variables = process.env): string[] {
+  return environmentsIn(configFolders({ projectDir: dirname(resolve(confDir)), confDir }, variables, new Faults()));
 }
 
+async function checkNames({ request, faults }: Composition, values: MapNode): Promise<void> {
+  const root = childOf(childOf(values, 'storage'), 'root');
+  if (root?.kind === 'scalar' && root.value === '' && !root.unknown) {
+    faults.add(root.origin.place, 'storage.root is empty. Did a variable give nothing?');
+  }
+  const datasets = childOf(values, 'datasets');
+  const configured = datasets ? [...childrenOf(datasets)] : [];
+  const known = configured.length > 0 ? await request.datasets?.() : undefined;
+  for (const [name, { origin }] of configured) {
+    if (known && !known.includes(name)) faults.add(origin.place, unknownName('dataset', name, known));
+  }
+}
+
+/** Merges the layers, interpolates and validates. Throws one `ConfigError` for all that is wrong. */
 export async function loadConfig(request: ConfigRequest): Promise<LoadedConfig> {
-  const env = request.env ?? 'local';
-  const variables = request.variables ?? process.env;
-  let tree = merge(defaultsOf(SECTIONS), defaultsOf(request.schema ?? {}));
-  for (const name of ['config', `jobs/${request.job}/config`, `env/${env}`, `jobs/${request.job}/${env}`]) {
-    const file = join(request.confDir ?? join(request.projectDir, 'configs'), `${name}.yaml`);
-    if (existsSync(file)) tree = merge(tree, parse(readFileSync(file, 'utf8')) ?? {});
+  const composition = new Composition(request, false);
+  const { root, faults, secrets, interpolator } = composition;
+  const spec: GroupSpec = {
+    kind: 'group',
+    children: new Map([...composition.spec.children].filter(([key]) => key !== 'vars')),
+  };
+  // Without a job, only the built-in sections matter, and every other key is some job's.
+  const { job, schema } = request;
+  const closed = new Set(Object.keys(SECTIONS));
+  const keepsAll = job !== undefined && schema === undefined;
+  const undeclared = new UndeclaredKeys({ root: spec, closed, keepsAll, interpolator, faults });
+  const window = composition.window();
+  const values = composition
+    .checker((node, path, group) => (dotted(path) === 'vars' ? undefined : undeclared.take(node, path, group)))
+    .group(root, spec, []);
+  const ignored = job === undefined && schema === undefined ? [] : undeclared.finish();
+  for (const [, vars] of [...root.entries].filter(([key]) => key === 'vars')) {
+    for (const [path, leaf] of leavesOf(vars, ['vars'])) {
+      if (path.length > 1 && !interpolator.wasUsed(leaf)) ignored.push({ key: dotted(path), place: leaf.origin.place });
+    }
   }
-  for (const { text } of request.overrides ?? []) {
-    const [, key = '', value = ''] = /^\+*([^=]*)=(.*)$/.exec(text) ?? [];
-    tree = merge(
-      tree,
-      key.split('.').reduceRight((inner: unknown, name) => ({ [name]: inner }), parse(value)),
-    );
-  }
-  const expand = (text: string): string =>
-    text
-      .replaceAll('${run:env}', env)
-      .replace(/\$\{oc\.env:(\w+),([^}]*)\}/g, (_, name: string, fallback: string) => variables[name] ?? fallback);
-  const text = expand(JSON.stringify(tree));
-  const config = JSON.parse(text.replaceAll('${storage.root}', JSON.parse(text).storage.root));
-  const day = 86_400_000;
-  const start = new Date(request.time?.windowStart ?? Math.floor(Date.now() / day - 1) * day);
-  const window = { start, end: new Date(start.getTime() + day) };
-  return { env, config, settings: config, window, masked: config, mask: (shown) => shown, warnings: [] };
+  await checkNames(composition, values);
+  secrets.collect(values, spec);
+  faults.throwIfAny(secrets.mask);
+  if (!window) throw new Error('A window that cannot be found is a fault.');
+
+  const config = plainOf(values) as Data;
+  return {
+    env: composition.files.env,
+    config,
+    settings: config as Settings,
+    window: { start: window.start, end: window.end },
+    masked: secrets.masked(values) as Data,
+    mask: secrets.mask,
+    warnings: [...faults.warnings].map(secrets.mask),
+    provenance: { layers: root, values, secrets },
+    ignored,
+    needs: [...composition.needs],
+  };
+}
+
+/**
+ * Just what the files, variables and arguments compose to, as Hydra would have it: no defaults and no validation.
+ * The schemas serve only to know which keys are secret.
+ */
+export function composeTree(request: ConfigRequest, schemas: readonly GroupSpec[] = []): Provenance & { env: string } {
+  const { root, faults, secrets, interpolator, spec, files } = new Composition(request, true);
+  for (const schema of schemas) secrets.collect(root, schema);
+  const values = interpolator.resolve(root, []) as MapNode;
+  for (const schema of [spec, ...schemas]) secrets.collect(values, schema);
+  faults.throwIfAny(secrets.mask);
+  return { env: files.env, layers: root, values, secrets };
 }

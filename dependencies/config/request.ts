@@ -23,6 +23,12 @@ export interface ConfigRequest {
   readonly schema?: unknown;
   /** The value of `--env`. */
   readonly env?: string | undefined;
+  /** Lets `env` name an environment that has no file. */
+  readonly envMayLackFile?: boolean | undefined;
+  /** Plain data to lay over the files and variables, below `overrides`. Its keys must be the job's. */
+  readonly values?: Readonly<Record<string, unknown>> | undefined;
+  /** Excuses variables and secret files that are not there. Their values are then stand-ins, unfit for a run. */
+  readonly withoutSecrets?: boolean | undefined;
   readonly confFiles?: readonly string[] | undefined;
   /** In the order of the command line. */
   readonly overrides?: readonly OverrideArgument[] | undefined;
