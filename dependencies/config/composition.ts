@@ -1,6 +1,6 @@
-import { resolveWindow } from '../time/resolve.ts';
 import { parseSpan } from '../time/durations.ts';
 import { parseWindowSize } from '../time/grid.ts';
+import { resolveWindow } from '../time/resolve.ts';
 import type { Window, WindowSettings } from '../time/window.ts';
 import { checkZone } from '../time/zone.ts';
 import { type FileLayers, findFileLayers } from './compose/file_layers.ts';
@@ -62,7 +62,8 @@ export class Composition {
     for (const layer of files.layers) tree.lay(treeOnly ? layer : spellOut(layer, spec));
     const values = new ValueLayers(tree, spec, secrets, faults);
     values.layVariables(variables);
-    if (request.values) tree.lay(spellOut(nodeOf(request.values, { place: 'the given config', role: 'changed' }), spec));
+    if (request.values)
+      tree.lay(spellOut(nodeOf(request.values, { place: 'the given config', role: 'changed' }), spec));
     for (const argument of files.values) values.layArgument(argument);
     markDeclared(tree.root, spec);
     secrets.collect(tree.root, spec);
@@ -77,7 +78,13 @@ export class Composition {
     const window = () => this.window();
     this.resolvers = createResolvers({ request, env, chosen, variables, secrets, needs, now: this.#now, window });
     const roots = [tree.root, defaultsOf(spec)];
-    this.interpolator = new Interpolator({ roots, resolvers: this.resolvers, secrets, faults, allowsTemplates: treeOnly });
+    this.interpolator = new Interpolator({
+      roots,
+      resolvers: this.resolvers,
+      secrets,
+      faults,
+      allowsTemplates: treeOnly,
+    });
   }
 
   checker(undeclared: CheckerOptions['undeclared'], interpolator = this.interpolator): Checker {

@@ -1,4 +1,13 @@
-import { childrenOf, isUnset, type Node, type Primitive, plainOf, type ScalarNode, textOf, versionsOf } from './nodes.ts';
+import {
+  childrenOf,
+  isUnset,
+  type Node,
+  type Primitive,
+  plainOf,
+  type ScalarNode,
+  textOf,
+  versionsOf,
+} from './nodes.ts';
 import { childSpec, type Spec } from './schema/spec.ts';
 
 export const MASK = '***';
@@ -11,6 +20,11 @@ const USER_INFO = /(:\/\/[^\s:/]{0,256}:)(?!\d+[/;?])([^\s/]{1,1024}|[^\s@]{1,10
 const PARAMETER =
   /([?&;][\w.-]{0,64}?(?:password|passwd|pwd|token|secret|signature|api_?key|account_?key|\bsig)=)([^\s&;'"]+)/gi;
 
+// Spark Connect sends the parameters that it does not know as headers, which is how gateways get their keys.
+const CONNECT_HEADER =
+  /(;(?<=sc:\/\/\S{1,4096})(?!(?:use_ssl|user_id|user_agent|session_id|grpc_\w+)=)[\w.-]{1,64}=)([^\s;'"]+)/g;
+const IN_URLS = [USER_INFO, PARAMETER, CONNECT_HEADER];
+
 const SECRET_NAME = /secret|passw|pwd|token|credential|(api|access|account|private)[._-]?key/i;
 
 export const looksSecret = (key: string): boolean => SECRET_NAME.test(key);
@@ -18,7 +32,7 @@ export const looksSecret = (key: string): boolean => SECRET_NAME.test(key);
 /** The passwords and tokens in a text's URLs, but for those that are still to be interpolated. */
 export function passwordsIn(text: string): string[] {
   if (!text.includes(':')) return [];
-  const found = [...text.matchAll(USER_INFO), ...text.matchAll(PARAMETER)].map((match) => String(match[2]));
+  const found = IN_URLS.flatMap((pattern) => [...text.matchAll(pattern)]).map((match) => String(match[2]));
   return found.filter((password) => !password.includes('${'));
 }
 
@@ -90,7 +104,7 @@ export class Secrets {
     if (!masked.includes(':')) return masked;
     const hide = (whole: string, before: string, password: string): string =>
       password.includes('${') ? whole : before + MASK;
-    return masked.replace(USER_INFO, hide).replace(PARAMETER, hide);
+    return IN_URLS.reduce((rest, pattern) => rest.replace(pattern, hide), masked);
   };
 
   /** Plain data that may be shown. */

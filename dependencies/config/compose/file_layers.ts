@@ -121,7 +121,10 @@ class FileFinder {
 
   #environment(known: readonly string[], listed: Choice | undefined): string {
     const { env, envMayLackFile } = this.#request;
-    const named = [...(env === undefined ? [] : [{ name: env, place: `--env ${env}` }]), ...this.#arguments.environments];
+    const named = [
+      ...(env === undefined ? [] : [{ name: env, place: `--env ${env}` }]),
+      ...this.#arguments.environments,
+    ];
     const other = named.find(({ name }) => name !== named[0]?.name);
     if (other) this.#fail(other.place, `It disagrees with ${named[0]?.place}. Name one environment.`);
     const { SUBMIT_ENV } = this.#variables;
@@ -209,14 +212,25 @@ class FileFinder {
     if (content.kind === 'map') {
       const misplaced = name === '' && !isEnvironment ? content.entries.get('extends') : undefined;
       if (misplaced) {
-        this.#faults.add(misplaced.origin.place, "'extends' works only in the files of the environment that --env names.");
+        this.#faults.add(
+          misplaced.origin.place,
+          "'extends' works only in the files of the environment that --env names.",
+        );
       }
-      const reserved = ['defaults', ...(name === '' ? ['hydra'] : []), ...(name === '' || isEnvironment ? ['extends'] : [])];
+      const reserved = [
+        'defaults',
+        ...(name === '' ? ['hydra'] : []),
+        ...(name === '' || isEnvironment ? ['extends'] : []),
+      ];
       for (const key of reserved) content.entries.delete(key);
     }
     return nestedUnder(name === '' ? [] : name.split('.'), content);
   }
 }
 
-export const findFileLayers = (request: ConfigRequest, variables: Variables, treeOnly: boolean, faults: Faults): FileLayers =>
-  new FileFinder(request, variables, treeOnly, faults).find();
+export const findFileLayers = (
+  request: ConfigRequest,
+  variables: Variables,
+  treeOnly: boolean,
+  faults: Faults,
+): FileLayers => new FileFinder(request, variables, treeOnly, faults).find();

@@ -9,7 +9,8 @@ export function spellOut(node: Node, spec: Spec | undefined, path: Path = []): N
     return isType ? mapNode([['type', node]], node.origin) : node;
   }
   if (node.kind !== 'map') return node;
-  if (!hasDottedKeys(spec)) return mapChildren(node, (child, key) => spellOut(child, childSpec(spec, key), [...path, key]));
+  if (!hasDottedKeys(spec))
+    return mapChildren(node, (child, key) => spellOut(child, childSpec(spec, key), [...path, key]));
   const leaves = node.entries.size === 0 ? [] : [...leavesOf(node)];
   return { ...node, entries: new Map(leaves.map(([keys, leaf]) => [dotted(keys), leaf])) };
 }

@@ -66,7 +66,7 @@ function parseValue(text: string, spec: Spec | undefined, origin: Origin, commas
   if (commasAreText || text.includes('://')) return second ? parseScalar(text, origin) : node;
   if (second || HYDRA_FUNCTION.test(text)) {
     throw new UsageError(
-      "The value is ambiguous. For a list write [a,b], and for a text quote it: key=\"'a,b'\". " +
+      'The value is ambiguous. For a list write [a,b], and for a text quote it: key="\'a,b\'". ' +
         'To run once for each of a,b or range(…), add --multirun.',
     );
   }

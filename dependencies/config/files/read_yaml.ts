@@ -1,4 +1,13 @@
-import { isAlias, isMap, isScalar, isSeq, type ParsedNode, parseAllDocuments, type YAMLError, type YAMLMap } from 'yaml';
+import {
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  type ParsedNode,
+  parseAllDocuments,
+  type YAMLError,
+  type YAMLMap,
+} from 'yaml';
 import { listNode, MOST_NESTING, MOST_VALUES, mapNode, type Node, type Origin, scalarNode } from '../nodes.ts';
 import { fileScalar } from '../syntax/scalars.ts';
 import { DIRECTIVES, type Source, withDirective } from './source.ts';

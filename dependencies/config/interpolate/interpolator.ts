@@ -57,7 +57,10 @@ const UNRENDERED = /(?<!\\)\{\{[^{}]{0,200}\}\}/;
 
 export const finalText = (text: string, origin: Origin): ScalarNode => ({ ...scalarNode(text, origin), final: true });
 
-export const unknownValue = (text: string, origin: Origin): ScalarNode => ({ ...finalText(text, origin), unknown: true });
+export const unknownValue = (text: string, origin: Origin): ScalarNode => ({
+  ...finalText(text, origin),
+  unknown: true,
+});
 
 export const isUnknown = (node: Node): boolean => node.kind === 'scalar' && node.unknown === true;
 
@@ -162,7 +165,8 @@ export class Interpolator {
       }
       const piece = value.kind === 'scalar' && (at.declared || value.declared) ? textOf(value) : pythonText(value);
       this.#characters += piece.length;
-      if (this.#characters > MOST_CHARACTERS) refuse(at, path, `Interpolation makes over ${MOST_CHARACTERS} characters.`);
+      if (this.#characters > MOST_CHARACTERS)
+        refuse(at, path, `Interpolation makes over ${MOST_CHARACTERS} characters.`);
       if (isUnknown(value)) result.unknown = true;
       // A longer secret is found and masked wherever it stands, which leaves the rest of the text readable.
       if (value.secret && (piece.length < LEAST_DISTINCT || piece !== this.#spelling(value))) result.secret = true;

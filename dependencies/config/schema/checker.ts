@@ -37,7 +37,8 @@ const MOST_SHOWN = 80;
 export function markDeclared(node: Node, spec: Spec | undefined, inside = false): void {
   const declared = inside || spec?.kind === 'field';
   if (node.kind === 'scalar' && declared) node.declared = true;
-  for (const [key, child] of declared || spec ? childrenOf(node) : []) markDeclared(child, childSpec(spec, key), declared);
+  for (const [key, child] of declared || spec ? childrenOf(node) : [])
+    markDeclared(child, childSpec(spec, key), declared);
 }
 
 /** Gives each declared key its interpolated value, in the type that the schema decides. */

@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import convict from 'convict';
 import { messageOf } from '../../errors/errors.ts';
-import { readSpan, parseDuration } from '../../time/durations.ts';
+import { parseDuration, readSpan } from '../../time/durations.ts';
 import { type Primitive, type ScalarNode, textOf } from '../nodes.ts';
 import type { Choices, FieldSpec, NamedFormat, Validator } from './spec.ts';
 

@@ -36,13 +36,15 @@ const PROPERTIES = ['doc', 'format', 'default', 'required', 'nullable', 'sensiti
 const ALIASES = new Map<unknown, NamedFormat>([
   ...FORMAT_NAMES.map((name) => [name, name] as const),
   ['integer', 'int'],
-  ...([
-    [String, 'string'],
-    [Number, 'number'],
-    [Boolean, 'boolean'],
-    [Array, 'list'],
-    [Object, 'map'],
-  ] as const).flatMap(([type, name]) => [[type, name] as const, [type.name, name] as const]),
+  ...(
+    [
+      [String, 'string'],
+      [Number, 'number'],
+      [Boolean, 'boolean'],
+      [Array, 'list'],
+      [Object, 'map'],
+    ] as const
+  ).flatMap(([type, name]) => [[type, name] as const, [type.name, name] as const]),
 ]);
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>

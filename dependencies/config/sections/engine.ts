@@ -26,6 +26,7 @@ export const engine = {
     format: 'boolean',
     default: false,
   },
+  executor_node: { doc: "The Node.js program that runs UDFs on Spark's executors", format: 'string', default: 'node' },
   conf: {
     doc: "The engines' own settings; each engine ignores the other's",
     format: 'map',
