@@ -1,1 +1,1 @@
-export {}; // TODO
+export { type UserFunction, udf } from './udf.ts';

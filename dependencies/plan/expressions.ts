@@ -7,6 +7,7 @@ export interface Udf {
   readonly name: string;
   readonly fn: (...args: never[]) => unknown;
   readonly parameters: readonly ColumnType[];
+  readonly result: ColumnType;
 }
 
 /** The rows around the current one that a window function sees. A negative bound precedes it; null is unbounded. */

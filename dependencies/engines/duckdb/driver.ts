@@ -7,6 +7,7 @@ import type { Tuple } from '../../plan/values.ts';
 import type { Driver, SqlRequest } from '../driver.ts';
 import type { EngineOptions } from '../engine.ts';
 import { writeQuery } from '../sql/write_query.ts';
+import { udfsOf } from '../udf/find.ts';
 import { bindSql } from '../sql_request.ts';
 import { Database } from './database.ts';
 import { dialect } from './dialect.ts';
@@ -81,7 +82,9 @@ class EmbeddedDriver implements DuckDbDriver {
       this.#uploads.set(node, upload);
       return upload;
     });
-    return writeQuery(uploaded, dialect);
+    if (udfsOf(uploaded).length === 0) return writeQuery(uploaded, dialect);
+    const { registerUdfs } = await import('./udfs.ts');
+    return writeQuery(await registerUdfs(uploaded, this.#database), dialect);
   }
 
   #newTable(): string {

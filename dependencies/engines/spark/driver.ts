@@ -10,6 +10,7 @@ import type { Tuple } from '../../plan/values.ts';
 import type { Driver, SqlRequest } from '../driver.ts';
 import type { EngineOptions } from '../engine.ts';
 import { writeQuery } from '../sql/write_query.ts';
+import { udfsOf } from '../udf/find.ts';
 import { bindSql } from '../sql_request.ts';
 import { parseAddress } from './connect/address.ts';
 import type { ErrorTranslator } from './connect/errors.ts';
@@ -18,6 +19,7 @@ import { fieldOfRemote } from './connect/remote_types.ts';
 import { RemoteSession } from './connect/session.ts';
 import { dialect } from './dialect.ts';
 import { configureSession, setConf, userConf } from './session_conf.ts';
+import type { UdfShipper } from './udfs.ts';
 
 /** As Spark's DataFrameWriter takes it: to a `path`, to a `table`, or to where the `options` say, as for JDBC. */
 export interface SparkWrite {
@@ -79,6 +81,7 @@ class ConnectDriver implements SparkDriver {
   /** Keeps names apart in a session that several clients share. */
   readonly #prefix = `_submit_${randomBytes(4).toString('hex')}`;
   #names = 0;
+  #udfs: UdfShipper | undefined;
 
   constructor(session: RemoteSession, options: EngineOptions) {
     this.#session = session;
@@ -188,7 +191,10 @@ class ConnectDriver implements SparkDriver {
       this.#uploads.set(node, upload);
       return upload;
     });
-    return writeQuery(uploaded, dialect);
+    if (udfsOf(uploaded).length === 0) return writeQuery(uploaded, dialect);
+    const { UdfShipper } = await import('./udfs.ts');
+    this.#udfs ??= new UdfShipper(this.#session, this.#prefix, this.#options.settings.executor_node);
+    return writeQuery(await this.#udfs.ship(uploaded), dialect);
   }
 
   async #upload({ schema, rows }: RelationOf<'rows'>): Promise<Relation> {
