@@ -7,7 +7,7 @@ import { descendants, type Expression, type Udf } from '../plan/expressions.ts';
 import { columnTypeOf, type InputOf, type KindOf, type SqlType, type ValueOf } from '../plan/sql_types.ts';
 import { type ColumnType, relaxed, sameType } from '../plan/types.ts';
 import { Column, isColumn } from './column.ts';
-import type { ColumnOf, IntegerKind, NullIn, NumberKind } from './operand_types.ts';
+import type { ColumnOf, IntegerKind, NullIn, NumberKind, TimeKind } from './operand_types.ts';
 
 interface Narrower {
   smallint: 'tinyint';
@@ -20,9 +20,7 @@ interface Narrower {
 }
 
 type Argument<P extends SqlType> =
-  | ColumnOf<KindOf<P> | Narrower[KindOf<P> & keyof Narrower]>
-  | InputOf<P>
-  | null;
+  ColumnOf<KindOf<P> | Extract<Narrower[KindOf<P> & keyof Narrower], NumberKind | TimeKind>> | InputOf<P> | null;
 type Arguments<P extends readonly SqlType[]> = { readonly [At in keyof P]: Argument<P[At]> };
 
 /** The arguments whose null skips the call. */
@@ -46,7 +44,8 @@ function argumentOf(given: unknown, { type }: ColumnType, position: number, decl
   if (!isColumn(given)) return literal(given as never, type);
   const from = given.expression.type;
   const common = from.kind === 'string' ? from : commonType(from, type);
-  if (common && sameType(common, type)) return sameType(from, type) ? given.expression : cast(given.expression, relaxed(type));
+  if (common && sameType(common, type))
+    return sameType(from, type) ? given.expression : cast(given.expression, relaxed(type));
   const types = `takes ${typeToDdl(type)} as argument ${position + 1}, not ${typeToDdl(from)}`;
   throw new QueryError('DATATYPE_MISMATCH', `The UDF ${declared.name} ${types}. Cast the column first.`);
 }
@@ -76,7 +75,9 @@ function checkPlace(args: readonly Expression[], declared: Udf): void {
 export function udf<const P extends readonly SqlType[], R extends SqlType>(
   parameters: P,
   result: R,
-  fn: (...args: { -readonly [At in keyof P]: ValueOf<P[At]> }) => NoInfer<InputOf<R> | (true extends R['nullable'] ? undefined : never)>,
+  fn: (
+    ...args: { -readonly [At in keyof P]: ValueOf<P[At]> }
+  ) => NoInfer<InputOf<R> | (true extends R['nullable'] ? undefined : never)>,
 ): UserFunction<P, R> {
   if (!Array.isArray(parameters) || typeof fn !== 'function') {
     const example = 'udf([t.string], t.int, (text) => text?.length)';

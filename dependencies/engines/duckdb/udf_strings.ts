@@ -27,7 +27,9 @@ export function readStrings(vector: Vector, count: number): (string | null)[] {
   const lengthAt = (row: number): number => words[row * 4] ?? 0;
   // An address may have tag bits that no number holds, so only its distance from another is computed.
   const distance = (from: number, to: number): number =>
-    ((words[to * 4 + 3] ?? 0) - (words[from * 4 + 3] ?? 0)) * HIGH + (words[to * 4 + 2] ?? 0) - (words[from * 4 + 2] ?? 0);
+    ((words[to * 4 + 3] ?? 0) - (words[from * 4 + 3] ?? 0)) * HIGH +
+    (words[to * 4 + 2] ?? 0) -
+    (words[from * 4 + 2] ?? 0);
   const strings = new Array<string | null>(count).fill(null);
 
   let run: number[] = [];
@@ -53,7 +55,8 @@ export function readStrings(vector: Vector, count: number): (string | null)[] {
     if (length <= INLINE) {
       const start = row * SIZE + 4;
       const bits = (words[row * 4 + 1] ?? 0) | (words[row * 4 + 2] ?? 0) | (words[row * 4 + 3] ?? 0);
-      strings[row] = bits & 0x80808080 ? headers.toString('utf8', start, start + length) : inlined.slice(start, start + length);
+      strings[row] =
+        bits & 0x80808080 ? headers.toString('utf8', start, start + length) : inlined.slice(start, start + length);
       continue;
     }
     const start = distance(run[0] ?? row, row);

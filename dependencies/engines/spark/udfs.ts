@@ -36,7 +36,9 @@ function pipeStep(input: Relation, calls: readonly Call[], place: Field | undefi
     ...passing.map(({ name, type }, at) => `${fromWireSql(`t.w0.f${at}`, type)} AS ${identifier(name)}`),
     ...calls.map(({ answer }, at) => `${fromWireSql(`t.w${at + 1}`, answer.type)} AS ${identifier(answer.name)}`),
   ];
-  const parsed = received.map((type, at) => `from_json(j${at}, '${wireTypeSql(type)}', map('mode', 'FAILFAST')) w${at}`);
+  const parsed = received.map(
+    (type, at) => `from_json(j${at}, '${wireTypeSql(type)}', map('mode', 'FAILFAST')) w${at}`,
+  );
   const transform =
     `TRANSFORM (${sent.map((sql) => `to_json(${sql})`).join(', ')}) ${ROW_FORMAT} USING ${stringSql(command)} ` +
     `AS (${received.map((_, at) => `j${at} STRING`).join(', ')}) ${ROW_FORMAT}`;
@@ -63,7 +65,8 @@ export class UdfShipper {
     this.#node = node;
     session.translators.add((message) => {
       if (!/Subprocess exited with status 12[67]\b/.test(message)) return undefined;
-      const advice = 'Install Node.js 20.19 or later on each, and name it in engine.executor_node if it is not on the PATH.';
+      const advice =
+        'Install Node.js 20.19 or later on each, and name it in engine.executor_node if it is not on the PATH.';
       return new UsageError(`Spark's executors cannot start '${node}', which runs UDFs. ${advice}`);
     });
   }

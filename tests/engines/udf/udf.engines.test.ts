@@ -33,7 +33,8 @@ test('each type reaches a UDF, returns from it, and passes by it without loss', 
     id,
     ...Object.fromEntries(everyType.map(({ name }, at) => [name, values[at]])),
   }));
-  const echoes = (c) => everyType.map(({ name }) => [`echo_${name}`, udf([shape[name]], shape[name], (x) => x)(c[name])]);
+  const echoes = (c) =>
+    everyType.map(({ name }) => [`echo_${name}`, udf([shape[name]], shape[name], (x) => x)(c[name])]);
 
   const found = await session
     .createDataFrame(rows, shape)
@@ -46,7 +47,8 @@ test('each type reaches a UDF, returns from it, and passes by it without loss', 
 });
 
 test('many strings of each length, with nulls among them, keep to their rows', async () => {
-  const textOf = (id) => (id % 7n === 0n ? null : `${id % 3000n > 2500n ? 'é😀' : ''}${id}`.padEnd(Number(id % 40n), '.'));
+  const textOf = (id) =>
+    id % 7n === 0n ? null : `${id % 3000n > 2500n ? 'é😀' : ''}${id}`.padEnd(Number(id % 40n), '.');
   const make = udf([t.bigint], t.string, textOf);
   const reverse = (text) => (text === null ? '' : [...text].reverse().join(''));
   const turn = udf([t.string], t.string, reverse);
@@ -68,7 +70,9 @@ test('many strings of each length, with nulls among them, keep to their rows', a
 test('null skips a call only for a parameter that is declared notNull', async () => {
   const label = udf([t.string, t.bigint], t.string, (text, n) => `${text}:${typeof n}`);
   const answer = udf([], t.int, () => 42);
-  const frame = people.orderBy('n').select((c) => ({ a: shout(c.name), b: label(c.name, c.n), c: label('x', 1), d: answer() }));
+  const frame = people
+    .orderBy('n')
+    .select((c) => ({ a: shout(c.name), b: label(c.name, c.n), c: label('x', 1), d: answer() }));
 
   expect(frame.schema[0].nullable).toBe(true);
   expect(await frame.collect()).toEqual([
@@ -81,12 +85,19 @@ test('null skips a call only for a parameter that is declared notNull', async ()
 describe('a UDF can stand', () => {
   test('in a filter, a sort and another UDF', async () => {
     const frame = people.filter((c) => shout(c.team).eq('A!')).orderBy((c) => shout(c.name).desc());
-    expect(await column(frame.select((c) => ({ x: shout(shout(c.name)) })), 'x')).toEqual(['BJØRN!!', 'ANN!!']);
+    expect(
+      await column(
+        frame.select((c) => ({ x: shout(shout(c.name)) })),
+        'x',
+      ),
+    ).toEqual(['BJØRN!!', 'ANN!!']);
   });
 
   test('inside and around an aggregate', async () => {
     const show = udf([t.string, t.bigint], t.string, (team, total) => `${team}=${total}`);
-    const frame = people.groupBy('team').agg((c) => ({ top: max(shout(c.name)), shown: show(c.team, sum(c.n)), n: count() }));
+    const frame = people
+      .groupBy('team')
+      .agg((c) => ({ top: max(shout(c.name)), shown: show(c.team, sum(c.n)), n: count() }));
     expect(await frame.orderBy('team').collect()).toEqual([
       { team: 'a', top: 'BJØRN!', shown: 'a=7', n: 2n },
       { team: 'b', top: null, shown: 'b=0', n: 1n },
@@ -108,7 +119,12 @@ describe('a UDF can stand', () => {
   });
 
   test('over no rows', async () => {
-    expect(await column(people.limit(0).select((c) => ({ x: shout(c.name) })), 'x')).toEqual([]);
+    expect(
+      await column(
+        people.limit(0).select((c) => ({ x: shout(c.name) })),
+        'x',
+      ),
+    ).toEqual([]);
   });
 });
 
@@ -163,7 +179,9 @@ describe('a failure names the UDF and its line', () => {
 
   test('when it uses what cannot be copied', async () => {
     const reading = udf([t.int], t.string, (n) => readFileSync(String(n), 'utf8'));
-    await expect(run(reading)).rejects.toThrow(/cannot be sent to an engine: it uses .*readFileSync, which is from node:fs/);
+    await expect(run(reading)).rejects.toThrow(
+      /cannot be sent to an engine: it uses .*readFileSync, which is from node:fs/,
+    );
   });
 });
 
