@@ -34,7 +34,7 @@ interface Aggregator {
   count(): Frame;
 }
 
-class Frame extends FrameActions implements Record<keyof DataFrame, unknown> {
+class Frame extends FrameActions implements Record<Exclude<keyof DataFrame, '~shape'>, unknown> {
   #next(plan: Relation): Frame {
     return new Frame(plan, this.runner);
   }

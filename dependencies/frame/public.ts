@@ -1,2 +1,3 @@
-export type { DataFrame, GroupedData } from './data_frame.ts';
+export type { DataFrame } from './data_frame.ts';
+export type { GroupedData } from './grouped_data.ts';
 export { transforms } from './transforms.ts';

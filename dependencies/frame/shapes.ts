@@ -1,36 +1,75 @@
 // The compiler's half of each step: what it does to a frame's shape. plan/ holds the run-time half.
+//
+// Each type here starts with `S extends unknown ?`. Inside a generic step, where S is not known yet, that makes the
+// compiler work with the step's constraint in its place.
 import type { JOIN_NAMES } from '../plan/joins.ts';
-import type { ArrayOf, Kind, KindOf, MapOf, Shape, SqlType, StructOf, UnknownShape } from '../plan/sql_types.ts';
-import type { Column, Columns, NamedColumn, Operand, SortOrder, TypeOf } from './column.ts';
+import type {
+  ArrayOf,
+  InputOf,
+  Kind,
+  KindOf,
+  MapOf,
+  Shape,
+  SqlType,
+  StructOf,
+  UnknownShape,
+} from '../plan/sql_types.ts';
+import type { Column, Columns as ColumnRecord, NamedColumn, SortOrder } from './column.ts';
+import type { Common, Operand, TypeOf } from './operand_types.ts';
 
 export type Name<S extends Shape> = keyof S & string;
 
-/** A parameter's type that nothing fits, so that the compiler prints the message at the argument. */
-export type Refuse<Message extends string> = { readonly [M in Message]: never };
+/** A frame's columns, as its callbacks get them. */
+export type Columns<S extends Shape> = S extends unknown ? ColumnRecord<S> : never;
+
+/** A frame, as far as its shape goes. */
+export interface Shaped<S> {
+  /** For the compiler only: it has no value. */
+  readonly '~shape': S;
+}
+
+interface Entry<N = PropertyKey, K extends Kind = Kind, Nullable extends boolean = boolean> {
+  name: N;
+  kind: K;
+  nullable: Nullable;
+}
+
+type FromEntries<E extends Entry> = { [X in E as X['name'] & string]: SqlType<X['kind'], X['nullable']> } & {};
+
+/**
+ * The same columns, in a type that no longer refers to the steps before it. Without this, the compiler's work doubles
+ * with each step of a chain, and it gives up at about thirty.
+ */
+type Flat<T> =
+  FromEntries<
+    { [N in keyof T]: T[N] extends SqlType<infer K, infer Nullable> ? Entry<N, K, Nullable> : never }[keyof T]
+  > extends infer Result extends Shape
+    ? Result
+    : never;
 
 /** One mapped type, since an intersection gives `never` where a column changes its type. */
-export type With<S extends Shape, A extends Shape> = {
-  [K in keyof S | keyof A]: K extends keyof A ? A[K] : S[K & keyof S];
-} & {};
+type Merged<S, A> = { [N in keyof S | keyof A]: N extends keyof A ? A[N] : S[N & keyof S] };
 
-export type Without<S extends Shape, N> = { [K in keyof S as K extends N ? never : K]: S[K] } & {};
+export type With<S, A> = S extends unknown ? (A extends unknown ? Flat<Merged<S, A>> : never) : never;
 
-export type Renamed<S extends Shape, M> = {
-  [K in keyof S as K extends keyof M ? M[K] & string : K]: S[K];
-} & {};
+export type Without<S, Gone> = S extends unknown ? Flat<{ [N in Exclude<keyof S, Gone>]: S[N] }> : never;
 
-export type NotNull<S extends Shape, N> = {
-  [K in keyof S]: K extends N ? SqlType<KindOf<S[K]>, false> : S[K];
-} & {};
+export type Renamed<S, M> = S extends unknown
+  ? Flat<{ [N in keyof S as N extends keyof M ? M[N] & string : N]: S[N] }>
+  : never;
 
-type Optional<S extends Shape> = { [K in keyof S]: SqlType<KindOf<S[K]>> };
+export type NotNull<S extends Shape, Names> = S extends unknown
+  ? Flat<{ [N in keyof S]: N extends Names ? SqlType<KindOf<S[N]>, false> : S[N] }>
+  : never;
 
-type AnyNamed = NamedColumn<string, SqlType>;
+type Optional<S extends Shape> = { [N in keyof S]: SqlType<KindOf<S[N]>> };
+
+type AnyNamed = NamedColumn<string>;
 
 /** New columns: a record of them, or columns that carry their names. */
 export type Computed = { readonly [name: string]: Operand } | AnyNamed | readonly AnyNamed[];
 
-type NamedShape<C extends AnyNamed> = { [E in C as E['name']]: TypeOf<E> };
+type NamedShape<C extends AnyNamed> = { [X in C as X['name']]: TypeOf<X> };
 
 export type ShapeOf<R> = R extends AnyNamed
   ? NamedShape<R>
@@ -38,131 +77,111 @@ export type ShapeOf<R> = R extends AnyNamed
     ? NamedShape<R[number]>
     : string extends keyof R
       ? UnknownShape
-      : { -readonly [K in keyof R]: TypeOf<R[K] & Operand> };
+      : { [N in keyof R]: TypeOf<R[N]> };
 
 /** What `select` and `groupBy` take: a column's name, or a function that computes columns. */
 export type Selection<S extends Shape> = Name<S> | ((c: Columns<S>) => Computed);
 
-type ComputedBy<A> = A extends readonly [infer First, ...infer Rest]
-  ? (First extends (c: never) => infer R ? ShapeOf<R> : unknown) & ComputedBy<Rest>
-  : unknown;
+type ComputedBy<A> = A extends readonly [...infer Rest, infer Last]
+  ? (Last extends (c: never) => infer R ? ShapeOf<R> : unknown) & ComputedBy<Rest>
+  : A extends readonly [infer First, ...infer Rest]
+    ? (First extends (c: never) => infer R ? ShapeOf<R> : unknown) & ComputedBy<Rest>
+    : unknown;
 
-export type Selected<S extends Shape, A extends readonly unknown[]> = {
-  [K in Extract<A[number], string> | keyof ComputedBy<A>]: K extends keyof ComputedBy<A>
-    ? Extract<ComputedBy<A>[K], SqlType>
-    : S[K & keyof S];
-} & {};
+export type Selected<S, A extends readonly unknown[]> = S extends unknown
+  ? Flat<Merged<{ [N in Extract<A[number], keyof S>]: S[N] }, ComputedBy<A>>>
+  : never;
 
-type SortBy = Column<SqlType> | SortOrder;
+type SortBy = Column | SortOrder;
 
 /** What `orderBy` takes: a column's name, or a function that gives keys. */
 export type Ordering<S extends Shape> = Name<S> | ((c: Columns<S>) => SortBy | readonly SortBy[]);
 
-type Numeric = 'tinyint' | 'smallint' | 'int' | 'bigint' | 'decimal' | 'float' | 'double';
+type Wider<A extends SqlType, B extends SqlType> = SqlType<Common<KindOf<A>, KindOf<B>>, A['nullable'] | B['nullable']>;
 
-type First<Either, Order> = Order extends readonly [infer Next extends Kind, ...infer Rest]
-  ? Next extends Either
-    ? Next
-    : First<Either, Rest>
-  : 'unknown';
-
-type WiderKind<A extends Kind, B extends Kind> = [A, B] extends [B, A]
-  ? A
-  : [A] extends ['null']
-    ? B
-    : [B] extends ['null']
-      ? A
-      : [A | B] extends [Numeric]
-        ? First<'float' extends A | B ? 'double' : A | B, ['double', 'decimal', 'bigint', 'int', 'smallint']>
-        : [A | B] extends ['date' | 'timestamp' | 'timestamp_ntz']
-          ? First<A | B, ['timestamp', 'timestamp_ntz']>
-          : 'unknown';
-
-type Wider<A extends SqlType, B extends SqlType> = SqlType<
-  WiderKind<KindOf<A>, KindOf<B>>,
-  A['nullable'] | B['nullable']
->;
+type Shared<S extends Shape, O extends Shape, Names> = { [N in Names & keyof S & keyof O]: Wider<S[N], O[N]> };
 
 /** A column that only one side has may be null. */
-export type Combined<S extends Shape, O extends Shape> = {
-  [K in keyof S | keyof O]: K extends keyof S
-    ? K extends keyof O
-      ? Wider<S[K], O[K]>
-      : SqlType<KindOf<S[K]>>
-    : SqlType<KindOf<O[K & keyof O]>>;
-} & {};
+export type Combined<S extends Shape, O extends Shape> = S extends unknown
+  ? O extends unknown
+    ? Flat<Merged<Merged<Optional<S>, Optional<O>>, Shared<S, O, string>>>
+    : never
+  : never;
 
 /** The names that the compiler knows: none for a shape that only the run-time schema has. */
-type Known<S extends Shape> = string extends keyof S ? never : Name<S>;
+type KnownNames<S extends Shape> = string extends keyof S ? never : Name<S>;
 
-type Unless<Names extends string, Before extends string, After extends string> = [Names] extends [never]
-  ? unknown
-  : Refuse<`${Before}'${Names}'${After}`>;
+/** A frame that has each of these columns. */
+export type Having<S extends Shape> = Shaped<{ [N in KnownNames<S>]: SqlType }>;
 
-export type SameColumns<S extends Shape, O extends Shape> = Unless<
-  Exclude<Known<S>, keyof O> | Exclude<Known<O>, keyof S>,
-  'Only one of the two frames has the column ',
-  ''
->;
+/** A type that nothing fits, so that the compiler prints the message at the argument. */
+interface Refuse<Message extends string> {
+  readonly '~error': Message;
+}
 
-export type FreeName<S extends Shape, N> = Unless<Extract<Known<S>, N>, 'The frame already has a column ', ''>;
+/** A record whose keys all name columns. */
+export type OnlyColumns<S, R> = { [N in Exclude<keyof R, keyof S> & string]: Refuse<`The frame has no column '${N}'`> };
 
-export type KnownKeys<S extends Shape, R> = Unless<
-  string extends keyof R ? never : Exclude<keyof R & string, keyof S>,
-  'The frame has no column ',
-  ''
->;
+export type Fills<S extends Shape> = { readonly [N in keyof S]?: NonNullable<InputOf<S[N]>> };
 
 export type JoinName = keyof typeof JOIN_NAMES;
 
-type Filtering = 'semi' | 'left_semi' | 'anti' | 'left_anti';
+type Collision<N extends string> = `Both sides of the join have the column '${N}': drop or rename one`;
 
-export type NoCollision<S extends Shape, O extends Shape, K, How> = How extends Filtering
+/** A frame that has none of these columns but the keys. */
+export type Apart<S extends Shape, Keys, How extends JoinName> = (typeof JOIN_NAMES)[How] extends 'semi' | 'anti'
   ? unknown
-  : Unless<Exclude<Known<S> & Known<O>, K>, 'Both sides of the join have the column ', ': drop or rename one'>;
+  : Shaped<Shape & { [N in Exclude<KnownNames<S>, Keys>]?: Collision<N> | SqlType<'unknown'> }>;
 
-type FullKeys<S extends Shape, O extends Shape, K> = { [N in K & keyof S & keyof O]: Wider<S[N], O[N]> };
-
-export type Joined<S extends Shape, O extends Shape, K, How extends JoinName> = {
-  inner: With<O, S>;
-  left: With<Optional<O>, S>;
-  right: With<Optional<S>, O>;
-  full: With<With<Optional<S>, Optional<O>>, FullKeys<S, O, K>>;
-  semi: S;
-  anti: S;
-}[(typeof JOIN_NAMES)[How]];
+export type Joined<S extends Shape, O extends Shape, Keys, How extends JoinName> = S extends unknown
+  ? O extends unknown
+    ? Flat<
+        {
+          inner: Merged<O, S>;
+          left: Merged<Optional<O>, S>;
+          right: Merged<Optional<S>, O>;
+          full: Merged<Merged<Optional<S>, Optional<O>>, Shared<S, O, Keys>>;
+          semi: S;
+          anti: S;
+        }[(typeof JOIN_NAMES)[How]]
+      >
+    : never
+  : never;
 
 export type PivotValue = string | number | bigint | boolean | null;
 
 type IsSingle<K, All = K> = K extends unknown ? ([All] extends [K] ? true : false) : never;
 
+type Cell<T> = T extends SqlType<infer K> ? SqlType<K> : never;
+
 /** One aggregate gives columns named for the values, and several give `value_aggregate`. */
-export type Pivoted<V extends PivotValue, A extends Shape> =
+export type Pivoted<V extends PivotValue, A> =
   IsSingle<keyof A> extends true
-    ? { [K in `${V}`]: SqlType<KindOf<A[keyof A]>> }
-    : Extract<{ [K in Name<A> as `${V}_${K}`]: SqlType<KindOf<A[K]>> }, Shape>;
+    ? { [N in `${V}`]: Cell<A[keyof A]> }
+    : { [N in keyof A & string as `${V}_${N}`]: Cell<A[N]> };
 
-/** The names of the columns that hold arrays or maps. */
-export type Collections<S extends Shape> = {
-  [K in keyof S]: KindOf<S[K]> extends ArrayOf | MapOf | 'unknown' ? K : never;
-}[keyof S] &
-  string;
-
-type ElementOf<K extends Kind> =
-  K extends ArrayOf<infer E>
+type ElementOf<T> =
+  T extends SqlType<ArrayOf<infer E>>
     ? E
-    : K extends MapOf<infer Key, infer V>
+    : T extends SqlType<MapOf<infer Key, infer V>>
       ? SqlType<StructOf<{ key: SqlType<KindOf<Key>, false>; value: V }>, false>
       : SqlType<'unknown'>;
 
-export type Exploded<T extends SqlType, As extends string, Position extends string, Outer extends boolean> = {
-  [K in As | Position]: K extends As
-    ? SqlType<KindOf<ElementOf<KindOf<T>>>, true extends Outer ? boolean : ElementOf<KindOf<T>>['nullable']>
-    : SqlType<'int', true extends Outer ? boolean : false>;
+type Elements<T, As extends string, Position extends string> = {
+  [N in As | Position]: N extends As ? ElementOf<T> : SqlType<'int', false>;
 };
 
-type SoleKind<K extends Kind> = IsSingle<K> extends true ? K : 'unknown';
+export type Exploded<S, N, As extends string, Position extends string, Outer> = S extends unknown
+  ? Elements<S[N & keyof S], As, Position> extends infer Added extends Shape
+    ? Flat<Merged<S, true extends Outer ? Optional<Added> : Added>>
+    : never
+  : never;
 
-export type Unpivoted<T extends SqlType, N extends string, V extends string> = {
-  [K in N | V]: K extends N ? SqlType<'string', false> : SqlType<SoleKind<KindOf<T>>>;
-};
+type OneKind<T extends SqlType> = SqlType<IsSingle<KindOf<T>> extends true ? KindOf<T> : 'unknown'>;
+
+export type Unpivoted<S extends Shape, Names, Label extends string, Value extends string> = S extends unknown
+  ? With<
+      Without<S, Names>,
+      { [N in Label | Value]: N extends Label ? SqlType<'string', false> : OneKind<S[Names & keyof S]> }
+    >
+  : never;

@@ -18,7 +18,7 @@ export interface SqlOptions<S extends Shape> {
   /** The value of each `:name` in the text. */
   readonly params?: Readonly<Record<string, Operand>>;
   /** Frames that the text reads by these names. */
-  readonly tables?: Readonly<Record<string, Pick<DataFrame, 'schema' | 'printSchema'>>>;
+  readonly tables?: Readonly<Record<string, DataFrame>>;
   /** The result's columns, as for `frame.to`. Without it, they are known only at run time. */
   readonly schema?: S;
 }
