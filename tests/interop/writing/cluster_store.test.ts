@@ -1,0 +1,67 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test, vi } from 'vitest';
+import { tempFolder, writeFiles } from '../../support/folders.ts';
+import { testSession } from '../../support/session.ts';
+import { frame, refusal, sale, sales, snapshot, stored } from '../../support/writing.ts';
+
+const TODAY = '2024-03-10';
+
+/** Hadoop's viewfs shows a local folder under a scheme that the submitter knows nothing of. */
+async function onCluster(root: string, options = {}) {
+  // The server remembers a mount by its name.
+  const mount = `store${root.replace(/\W/g, '').toLowerCase()}`;
+  const opened = await testSession({ root, engine: 'spark', overrides: [`storage.root=viewfs://${mount}/data`], ...options });
+  await opened.scope.engine.driver.setConf({ [`fs.viewfs.mounttable.${mount}.link./data`]: `file://${root}` });
+  return opened;
+}
+
+test('each mode works in a store that only the cluster reaches', async () => {
+  const root = tempFolder();
+  const { session } = await onCluster(root);
+  const dataset = sales({ checks: [{ rowCount: { max: 2 } }] });
+  const append = { mode: 'append', id: 'late' };
+
+  await session.write(dataset, frame(session, sale, [1, 10, '2024-03-09'], [2, 20, TODAY]), { mode: 'overwrite' });
+  await session.write(
+    dataset,
+    session.read(dataset).withColumn('amount', (c) => c.amount.plus(1)),
+  );
+  await session.write(dataset, frame(session, sale, [3, 30, TODAY]), append);
+  const repeated = await session.write(dataset, frame(session, sale, [3, 30, TODAY]), append);
+  await session.write(dataset, frame(session, sale, [1, 11, '2024-03-09']), { mode: 'merge', keys: ['id', 'dt'] });
+
+  expect(repeated.skipped).toBe(true);
+  expect(await stored(session, dataset)).toEqual([
+    [1, 11, '2024-03-09'],
+    [2, 21, TODAY],
+    [3, 30, TODAY],
+  ]);
+  expect(Object.keys(snapshot(join(root, '.sales.staging'))).filter((path) => path.includes('.parquet'))).toEqual([]);
+  await expect(session.write(dataset, frame(session, sale), { mode: 'fail_if_present' })).rejects.toThrow('already has');
+  writeFiles(root, { [`sales/dt=${TODAY}/notes.txt`]: 'mine' });
+  await expect(session.write(dataset, frame(session, sale))).rejects.toSatisfy(refusal(2, "'notes.txt'"));
+});
+
+test('a write that breaks off there is refused by readers, and finished by its retry', async () => {
+  const root = tempFolder();
+  const { session, scope } = await onCluster(root);
+  const rows = [
+    [1, 10, '2024-03-09'],
+    [2, 20, TODAY],
+  ];
+  const { driver } = scope.engine;
+  const write = driver.write.bind(driver);
+  vi.spyOn(driver, 'write').mockImplementation((request) =>
+    readdirSync(root).includes('sales') ? Promise.reject(new Error('cut off')) : write(request),
+  );
+
+  await expect(session.write(sales(), frame(session, sale, ...rows), { mode: 'append' })).rejects.toThrow('cut off');
+
+  expect(readdirSync(join(root, 'sales'))).toHaveLength(1);
+  const reader = await onCluster(root, { job: 'reader' });
+  await expect(stored(reader.session, sales())).rejects.toSatisfy(refusal(75, 'half-written'));
+  const retry = (await onCluster(root)).session;
+  await retry.write(sales(), frame(retry, sale, ...rows), { mode: 'append' });
+  expect(await stored(reader.session, sales())).toEqual(rows);
+});
