@@ -10,7 +10,7 @@ import type { BoundDataset } from '../storage.ts';
 const EXACT_INTEGER_BITS = { float: 16, double: 32 };
 
 /** A decimal may have fewer digits before its point, as a sum's would, since a value that overflows is an error. */
-function losesNothing(from: DataType, to: DataType): boolean {
+export function losesNothing(from: DataType, to: DataType): boolean {
   if (from.kind === 'null' || sameType(from, to)) return true;
   if (to.kind === 'decimal') return isIntegral(from) || (from.kind === 'decimal' && from.scale <= to.scale);
   if (from.kind === 'array' && to.kind === 'array') return losesNothing(from.element.type, to.element.type);
@@ -41,7 +41,7 @@ export function eachElement(
 }
 
 /** A cast takes the fields of a struct by position, and this takes them by name. */
-function converted(value: Expression, to: DataType, depth = 0): Expression {
+export function converted(value: Expression, to: DataType, depth = 0): Expression {
   const from = value.type;
   if (sameType(from, to)) return value;
   if (from.kind === 'struct' && to.kind === 'struct') {

@@ -11,7 +11,12 @@ const TODAY = '2024-03-10';
 async function onCluster(root: string, options = {}) {
   // The server remembers a mount by its name.
   const mount = `store${root.replace(/\W/g, '').toLowerCase()}`;
-  const opened = await testSession({ root, engine: 'spark', overrides: [`storage.root=viewfs://${mount}/data`], ...options });
+  const opened = await testSession({
+    root,
+    engine: 'spark',
+    overrides: [`storage.root=viewfs://${mount}/data`],
+    ...options,
+  });
   await opened.scope.engine.driver.setConf({ [`fs.viewfs.mounttable.${mount}.link./data`]: `file://${root}` });
   return opened;
 }
@@ -38,7 +43,9 @@ test('each mode works in a store that only the cluster reaches', async () => {
     [3, 30, TODAY],
   ]);
   expect(Object.keys(snapshot(join(root, '.sales.staging'))).filter((path) => path.includes('.parquet'))).toEqual([]);
-  await expect(session.write(dataset, frame(session, sale), { mode: 'fail_if_present' })).rejects.toThrow('already has');
+  await expect(session.write(dataset, frame(session, sale), { mode: 'fail_if_present' })).rejects.toThrow(
+    'already has',
+  );
   writeFiles(root, { [`sales/dt=${TODAY}/notes.txt`]: 'mine' });
   await expect(session.write(dataset, frame(session, sale))).rejects.toSatisfy(refusal(2, "'notes.txt'"));
 });

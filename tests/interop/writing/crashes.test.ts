@@ -47,7 +47,10 @@ async function inSession(root, work, options = {}) {
   return await work(session).finally(close);
 }
 
-const write = (rows, mode = 'overwrite') => (session) => session.write(items, frame(session, schema, ...rows), { mode });
+const write =
+  (rows, mode = 'overwrite') =>
+  (session) =>
+    session.write(items, frame(session, schema, ...rows), { mode });
 const read = (session) => stored(session, items);
 const inPart = (rows, part) => rows.filter((row) => row[1] === part).sort();
 
@@ -55,41 +58,45 @@ describe('on a local disk', () => {
   test.each([
     ['overwrite', NEW],
     ['append', [...OLD, ...NEW]],
-  ])('a writer killed at each step of an %s leaves the old rows or the new, for us and for others', async (mode, after) => {
-    const root = tempFolder();
-    const remains = tempFolder();
-    const { args } = writer(root, mode);
-    const seen = new Set();
-    for (let step = 0; ; step++) {
-      await inSession(root, write(OLD));
-      const env = { DIE_BELOW: root, DIE_AT_STEP: String(step) };
-      const preload = ['--require', join(import.meta.dirname, 'die_at_step.cjs')];
-      const { code, signal, stderr } = await start(process.execPath, [...preload, executable, ...args], { env }).done;
-      if (code === 0) break;
-      expect(signal, stderr).toBe('SIGKILL');
-      if (existsSync(join(root, 'items'))) cpSync(join(root, 'items'), join(remains, `${step}`), { recursive: true });
+  ])(
+    'a writer killed at each step of an %s leaves the old rows or the new, for us and for others',
+    async (mode, after) => {
+      const root = tempFolder();
+      const remains = tempFolder();
+      const { args } = writer(root, mode);
+      const seen = new Set();
+      for (let step = 0; ; step++) {
+        await inSession(root, write(OLD));
+        const env = { DIE_BELOW: root, DIE_AT_STEP: String(step) };
+        const preload = ['--require', join(import.meta.dirname, 'die_at_step.cjs')];
+        const { code, signal, stderr } = await start(process.execPath, [...preload, executable, ...args], { env }).done;
+        if (code === 0) break;
+        expect(signal, stderr).toBe('SIGKILL');
+        if (existsSync(join(root, 'items'))) cpSync(join(root, 'items'), join(remains, `${step}`), { recursive: true });
 
-      // A dry run may not finish the commit, just as a reader without write access cannot.
-      const found = await inSession(root, read, { dryRun: true });
-      expect([OLD, after]).toContainEqual(found);
-      seen.add(JSON.stringify(found));
-      await inSession(root, write(NEW, mode), { overrides: ['storage.lock_timeout=0s'] });
-      expect(await inSession(root, read)).toEqual(after);
-      expect(readdirSync(root)).toEqual(['items']);
-    }
-    expect(seen.size).toBe(2);
+        // A dry run may not finish the commit, just as a reader without write access cannot.
+        const found = await inSession(root, read, { dryRun: true });
+        expect([OLD, after]).toContainEqual(found);
+        seen.add(JSON.stringify(found));
+        await inSession(root, write(NEW, mode), { overrides: ['storage.lock_timeout=0s'] });
+        expect(await inSession(root, read)).toEqual(after);
+        expect(readdirSync(root)).toEqual(['items']);
+      }
+      expect(seen.size).toBe(2);
 
-    const folders = readdirSync(remains).map((name) => join(remains, name));
-    const { session } = await testSession({ engine: 'spark' });
-    const selects = folders.map((folder, at) => `SELECT id, part, ${at} AS folder FROM ${sparkTable(folder)}`);
-    const bySpark = await (await session.sql(selects.join(' UNION ALL '))).collect();
-    for (const [at, { rows, globbed }] of readWithPyarrow(folders).entries()) {
-      const tuples = (some) => some.map(({ id, part }) => [id, part]).sort();
-      for (const part of 'abc') expect([inPart(OLD, part), inPart(after, part)]).toContainEqual(inPart(tuples(rows), part));
-      expect(tuples(bySpark.filter((row) => row.folder === at))).toEqual(tuples(rows));
-      expect(globbed).toBe(rows.length);
-    }
-  });
+      const folders = readdirSync(remains).map((name) => join(remains, name));
+      const { session } = await testSession({ engine: 'spark' });
+      const selects = folders.map((folder, at) => `SELECT id, part, ${at} AS folder FROM ${sparkTable(folder)}`);
+      const bySpark = await (await session.sql(selects.join(' UNION ALL '))).collect();
+      for (const [at, { rows, globbed }] of readWithPyarrow(folders).entries()) {
+        const tuples = (some) => some.map(({ id, part }) => [id, part]).sort();
+        for (const part of 'abc')
+          expect([inPart(OLD, part), inPart(after, part)]).toContainEqual(inPart(tuples(rows), part));
+        expect(tuples(bySpark.filter((row) => row.folder === at))).toEqual(tuples(rows));
+        expect(globbed).toBe(rows.length);
+      }
+    },
+  );
 
   test('a disk that takes no more fails the run, and leaves the old files and nothing else', async () => {
     const root = tempFolder();
@@ -193,7 +200,8 @@ describe('on S3', async () => {
       const unaided = await inBucket(read, { dryRun: true }).catch((error) => error);
       const found = await inBucket(read);
       expect([OLD, NEW]).toContainEqual(found);
-      if (unaided instanceof Error) expect(unaided).toMatchObject({ exitCode: 75, message: expect.stringContaining('half-written') });
+      if (unaided instanceof Error)
+        expect(unaided).toMatchObject({ exitCode: 75, message: expect.stringContaining('half-written') });
       else expect(unaided).toEqual(found);
       seen.add(unaided instanceof Error ? 'refused' : JSON.stringify(found));
     }
@@ -204,11 +212,18 @@ describe('on S3', async () => {
   test('appends, merges and checks work there, and writers at once take turns', async () => {
     const bucket = await s3.bucket();
     const inBucket = (work) => inSession(tempFolder(), work, { overrides: settings(bucket) });
-    const checked = defineDataset({ name: 'items', schema, partitionBy: { part: 'value' }, checks: [{ unique: 'id' }] });
+    const checked = defineDataset({
+      name: 'items',
+      schema,
+      partitionBy: { part: 'value' },
+      checks: [{ unique: 'id' }],
+    });
 
     await Promise.all([inBucket(write(OLD, 'append')), inBucket(write(OLD, 'append'))]);
     await Promise.all(
-      NEW.map((row) => inBucket((session) => session.write(checked, frame(session, schema, row), { mode: 'merge', keys: ['id'] }))),
+      NEW.map((row) =>
+        inBucket((session) => session.write(checked, frame(session, schema, row), { mode: 'merge', keys: ['id'] })),
+      ),
     );
 
     expect(await inBucket(read)).toEqual([...OLD, ...NEW]);
