@@ -14,6 +14,8 @@ export interface EngineSettings {
   readonly extension_dir: string | null;
   /** Whether a Spark server on another host sees the submitter's local paths. */
   readonly shares_paths: boolean;
+  /** The Node.js program that runs UDFs on Spark's executors. */
+  readonly executor_node: string;
   readonly conf: Readonly<Record<string, string | number | boolean>>;
 }
 

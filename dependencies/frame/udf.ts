@@ -4,23 +4,24 @@ import { cast, literal } from '../plan/build.ts';
 import { commonType } from '../plan/coercion.ts';
 import { typeToDdl } from '../plan/ddl.ts';
 import { descendants, type Expression, type Udf } from '../plan/expressions.ts';
-import { columnTypeOf, type InputOf, type KindOf, type SqlType, type ValueOf } from '../plan/sql_types.ts';
+import { columnTypeOf, type InputOf, type Kind, type KindOf, type SqlType, type ValueOf } from '../plan/sql_types.ts';
 import { type ColumnType, relaxed, sameType } from '../plan/types.ts';
 import { Column, isColumn } from './column.ts';
 import type { ColumnOf, IntegerKind, NullIn, NumberKind, TimeKind } from './operand_types.ts';
 
+/** The kinds that Spark widens to each kind. */
 interface Narrower {
   smallint: 'tinyint';
   int: 'tinyint' | 'smallint';
   bigint: IntegerKind;
   decimal: IntegerKind;
   double: NumberKind;
-  timestamp: 'date' | 'timestamp_ntz';
+  timestamp: TimeKind;
   timestamp_ntz: 'date';
 }
 
-type Argument<P extends SqlType> =
-  ColumnOf<KindOf<P> | Extract<Narrower[KindOf<P> & keyof Narrower], NumberKind | TimeKind>> | InputOf<P> | null;
+type Fitting<K extends Kind> = K extends keyof Narrower ? K | Narrower[K] : K;
+type Argument<P extends SqlType> = ColumnOf<Fitting<KindOf<P>>> | InputOf<P> | null;
 type Arguments<P extends readonly SqlType[]> = { readonly [At in keyof P]: Argument<P[At]> };
 
 /** The arguments whose null skips the call. */

@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { isAbsolute } from 'node:path';
 import { rowsOfIpc } from '../../arrow/from_arrow.ts';
 import { toIpc } from '../../arrow/to_arrow.ts';
 import { QueryError, UsageError } from '../../errors/errors.ts';
@@ -18,6 +17,7 @@ import type { Command, DataSource, ExecuteResponse, Options, RemoteRelation } fr
 import { fieldOfRemote } from './connect/remote_types.ts';
 import { RemoteSession } from './connect/session.ts';
 import { dialect } from './dialect.ts';
+import { locate } from './locate.ts';
 import { configureSession, setConf, userConf } from './session_conf.ts';
 import type { UdfShipper } from './udfs.ts';
 
@@ -171,13 +171,7 @@ class ConnectDriver implements SparkDriver {
   }
 
   locate(location: string): string {
-    if (!isAbsolute(location) && !location.startsWith('file:')) return location;
-    const { isLoopback, target } = this.#session.address;
-    if (isLoopback || this.#options.settings.shares_paths) return isAbsolute(location) ? `file:${location}` : location;
-    throw new UsageError(
-      `${location} is a path on this machine, but Spark runs at ${target}. Use a store that the cluster reaches, ` +
-        'such as s3://, or set engine.shares_paths=true if all its hosts see the same files there.',
-    );
+    return locate(location, this.#session.address, this.#options.settings.shares_paths);
   }
 
   translateErrors(translator: ErrorTranslator): void {

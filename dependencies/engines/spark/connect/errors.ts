@@ -5,7 +5,8 @@ import type { Address } from './address.ts';
 /** Gives a better error for a failure that it knows. The message is Spark's, then each cause's on a new line. */
 export type ErrorTranslator = (message: string) => Error | undefined | Promise<Error | undefined>;
 
-const CLASSED = /\[([A-Z][A-Z0-9_]{2,}(?:\.[A-Z0-9_]+)*)\] ?(.*)$/s;
+/** `[CLASS] text`, perhaps after the names of Java's exceptions. */
+const CLASSED = /^(?:\(?[\w.$]+[:)] )*\[([A-Z][A-Z0-9_]{2,}(?:\.[A-Z0-9_]+)*)\] ?(.*)$/s;
 const SESSION_LOST = /\[INVALID_(HANDLE\.(SESSION_|OPERATION_(ABANDONED|NOT_FOUND))|CURSOR\.POSITION_NOT_AVAILABLE)/;
 
 /** Classes that say only where something else failed. */
@@ -18,8 +19,7 @@ function plain(message: string): string {
     .replace(/^Job aborted due to stage failure: .*?most recent failure: Lost task .*?\): (?:[\w.$]+: )?/s, '')
     .replace(/\n\s*(\tat |JVM stacktrace:|Driver stacktrace:|== (SQL|DataFrame)).*$/s, '')
     .replace(/ If necessary set "?spark\.sql\.ansi\.enabled.*?error\./, '')
-    .replace(/\.? *SQLSTATE: [0-9A-Z]{5}.*$/s, '.')
-    .replace(/([?!])\.$/, '$1')
+    .replace(/ *SQLSTATE: [0-9A-Z]{5}.*$/s, '')
     .trim();
 }
 
