@@ -103,7 +103,7 @@ export function canCast(from: DataType, to: DataType): boolean {
   return (isDatetime(from) && isDatetime(to)) || partsPass(from, to, canCast);
 }
 
-/** Spark casts a float that is no finite number to a null decimal or timestamp. */
+/** Spark casts a float that is no finite number to a null decimal. */
 export function castAddsNulls(from: DataType, to: DataType): boolean {
   return isFloating(from) && to.kind === 'decimal';
 }

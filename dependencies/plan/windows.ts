@@ -31,7 +31,7 @@ export function checkWindow(node: ExpressionOf<'window'>): void {
     const message = `${name} depends on the order of the rows here. Give its window one: Window.partitionBy(…).orderBy(…).`;
     throw new QueryError('WINDOW_FUNCTION_FRAME_NOT_ORDERED', message);
   }
-  if (frame && isRanking(name) && String(name) !== 'nth_value') {
+  if (frame && isRanking(name) && name !== 'nth_value') {
     throw new QueryError('INVALID_WINDOW_SPEC', `${name} takes no frame. Leave out rowsBetween and rangeBetween.`);
   }
   const [key, second] = orderBy.map(({ expression }) => expression.type);

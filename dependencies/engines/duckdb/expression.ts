@@ -2,9 +2,16 @@ import type { Expression } from '../../plan/expressions.ts';
 import { type ColumnSql, type ExpressionDialect, writeExpression } from '../sql/write_expression.ts';
 import { aggregates } from './functions/aggregates.ts';
 import { arithmetic } from './functions/arithmetic.ts';
+import { arrays } from './functions/arrays.ts';
 import { castSql } from './functions/casts.ts';
-import { collections } from './functions/collections.ts';
+import { datetimes } from './functions/datetimes.ts';
+import { hashes } from './functions/hashes.ts';
+import { higherOrder } from './functions/higher_order.ts';
+import { json } from './functions/json.ts';
 import { logic } from './functions/logic.ts';
+import { maps } from './functions/maps.ts';
+import { maths } from './functions/maths.ts';
+import { regexes } from './functions/regexes.ts';
 import { strings } from './functions/strings.ts';
 import { identifier, literalSql, structSql } from './syntax.ts';
 
@@ -12,10 +19,22 @@ export { identifier, literalSql, stringSql, typeSql } from './syntax.ts';
 
 export const expressionDialect: ExpressionDialect = {
   engine: 'DuckDB',
-  functions: { ...logic, ...arithmetic, ...strings, ...collections, ...aggregates },
+  functions: {
+    ...logic,
+    ...arithmetic,
+    ...maths,
+    ...strings,
+    ...regexes,
+    ...datetimes,
+    ...arrays,
+    ...maps,
+    ...higherOrder,
+    ...json,
+    ...hashes,
+    ...aggregates,
+  },
   literal: literalSql,
   cast: (operand, to, onError) => castSql(operand, operand.type, to, onError),
-  lambda: (variables, body) => `lambda ${variables.join(', ')}: ${body}`,
   udf: (name, args) => `${identifier(name)}(${args.join(', ')})`,
   bind: (values, body) => {
     if (values.length === 1) return `list_transform([${values[0]}], lambda __0: ${body(['__0'])})[1]`;

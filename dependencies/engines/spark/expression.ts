@@ -11,7 +11,6 @@ export const expressionDialect: ExpressionDialect = {
   functions,
   literal: literalSql,
   cast: (operand, to, onError) => `${onError === 'null' ? 'TRY_CAST' : 'CAST'}(${operand} AS ${typeSql(to)})`,
-  lambda: (variables, body) => `(${variables.join(', ')}) -> ${body}`,
   udf: (name) => {
     throw new QueryError('UNSUPPORTED_FEATURE', `On Spark, the UDF ${name} cannot run here. Give it a column first.`);
   },

@@ -28,6 +28,18 @@ export type Entry = string | Template | { readonly refused: string };
 /** Entries for exactly the functions of a table of signatures. */
 export type FunctionTable<Signatures> = { readonly [Name in keyof Signatures]: Entry };
 
+/** A template that needs the call itself, as each one with an aggregate inside does. */
+export function withCall(write: (call: Call, ...args: Argument[]) => string): Template {
+  return (...args) =>
+    (call) =>
+      write(call, ...args);
+}
+
+/** The variables of an argument that is a lambda. The argument's own SQL is only the body. */
+export function variablesOf({ node }: Argument): readonly string[] {
+  return node.kind === 'lambda' ? node.variables : [];
+}
+
 export function infix(operator: string): Template {
   return (...args) => `(${args.join(` ${operator} `)})`;
 }

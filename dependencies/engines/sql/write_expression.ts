@@ -15,7 +15,6 @@ export interface ExpressionDialect {
   readonly functions: Readonly<Record<FunctionName, Entry>>;
   literal(value: Value, type: DataType): string;
   cast(operand: Argument, to: DataType, onError: 'fail' | 'null'): string;
-  lambda(variables: readonly string[], body: string): string;
   udf(name: string, args: readonly Argument[]): string;
   /** SQL that computes each value once, for a body that names it many times. */
   bind(values: readonly string[], body: (names: readonly string[]) => string): string;
@@ -93,7 +92,8 @@ export function writeExpression(root: Expression, dialect: ExpressionDialect, co
       case 'variable':
         return node.name;
       case 'lambda':
-        return dialect.lambda(node.variables, write(node.body));
+        // The template of the function that takes it declares the variables.
+        return write(node.body);
       case 'cast':
         return fill([node.operand], (args) => args.map((arg) => dialect.cast(arg, node.type, node.onError)).join());
       case 'udf':

@@ -1,11 +1,27 @@
 import { AGGREGATES, RANKINGS } from './aggregates.ts';
 import { ARITHMETIC } from './arithmetic.ts';
-import { COLLECTIONS } from './collections.ts';
+import { ARRAYS, HIGHER_ORDER, MAPS } from './collections.ts';
+import { DATETIMES } from './datetimes.ts';
+import { HASHES } from './hashes.ts';
+import { JSON_FUNCTIONS } from './json.ts';
 import { LOGIC } from './logic.ts';
+import { MATHS } from './maths.ts';
 import type { Signature } from './signature.ts';
-import { STRINGS } from './strings.ts';
+import { REGEXES, STRINGS } from './strings.ts';
 
-const SCALARS = { ...LOGIC, ...ARITHMETIC, ...STRINGS, ...COLLECTIONS };
+const SCALARS = {
+  ...LOGIC,
+  ...ARITHMETIC,
+  ...MATHS,
+  ...STRINGS,
+  ...REGEXES,
+  ...DATETIMES,
+  ...ARRAYS,
+  ...MAPS,
+  ...HIGHER_ORDER,
+  ...JSON_FUNCTIONS,
+  ...HASHES,
+};
 
 export type ScalarName = keyof typeof SCALARS;
 export type AggregateName = keyof typeof AGGREGATES;

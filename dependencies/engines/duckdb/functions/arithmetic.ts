@@ -3,7 +3,7 @@ import { type DataType, decimalType, isIntegral, MAX_PRECISION } from '../../../
 import type { Argument, FunctionTable, Template } from '../../sql/function_table.ts';
 import { as } from '../syntax.ts';
 import { divideDecimals, multiplyDecimals } from './decimals.ts';
-import { fail, type Sql } from './idioms.ts';
+import { attempt, fail, type Sql } from './idioms.ts';
 
 type Operation = (a: Argument, b: Argument, type: DataType) => string;
 
@@ -27,10 +27,19 @@ const multiply: Operation = (a, b, type) =>
     ? multiplyDecimals({ sql: a, type: a.type }, { sql: b, type: b.type }, type)
     : `(${a} * ${b})`;
 
-function quotient(a: Argument, b: Argument, type: DataType, divisor: Sql = b): string {
+function quotient(a: Argument, b: Argument, type: DataType): string {
   return type.kind === 'decimal' && a.type.kind === 'decimal' && b.type.kind === 'decimal'
-    ? divideDecimals({ sql: a, type: a.type }, { sql: divisor, type: b.type }, type)
-    : `(${a} / ${divisor})`;
+    ? divideDecimals({ sql: a, type: a.type }, { sql: b, type: b.type }, type)
+    : `(${a} / ${b})`;
+}
+
+function quotientOrNull(a: Argument, b: Argument, type: DataType): string {
+  const divisor = `CASE WHEN ${b} <> 0 THEN ${b} END`;
+  const [top, bottom] = [a.type, b.type];
+  if (type.kind !== 'decimal' || top.kind !== 'decimal' || bottom.kind !== 'decimal') return `(${a} / ${divisor})`;
+  return attempt(`{a: ${a}, b: ${divisor}}`, (both) =>
+    divideDecimals({ sql: `${both}.a`, type: top }, { sql: `${both}.b`, type: bottom }, type),
+  );
 }
 
 function remainder(a: Sql, b: Argument, type: DataType): string {
@@ -62,10 +71,7 @@ export const arithmetic: FunctionTable<typeof ARITHMETIC> = {
   subtract: operator(sum('-')),
   multiply: operator(multiply),
   divide: operator(unlessByZero('DIVIDE_BY_ZERO', 'Division by zero. try_divide gives null.', quotient)),
-  try_divide: operator((a, b, type) => {
-    const sql = quotient(a, b, type, `nullif(${b}, 0)`);
-    return type.kind === 'decimal' ? `TRY(${sql})` : sql;
-  }),
+  try_divide: operator(quotientOrNull),
   mod: operator(unlessByZero('REMAINDER_BY_ZERO', 'Remainder by zero.', remainder)),
   pmod: operator(unlessByZero('REMAINDER_BY_ZERO', 'Remainder by zero.', positiveRemainder)),
   negate: (a) => `(- ${a})`,

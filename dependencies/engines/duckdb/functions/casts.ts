@@ -7,11 +7,13 @@ import {
   isFloating,
   isIntegral,
   isNumeric,
+  MAX_PRECISION,
   sameType,
+  TIMESTAMP,
 } from '../../../plan/types.ts';
 import { as, structSql, typeSql } from '../syntax.ts';
 import { fromText } from './from_text.ts';
-import { fail, floorDivide, instant, mapList, type Sql, unlessNull, wallClock } from './idioms.ts';
+import { attempt, fail, floorDivide, instant, mapList, type Sql, unlessNull, wallClock } from './idioms.ts';
 import { fieldOf, toText } from './to_text.ts';
 
 type OnError = 'fail' | 'null';
@@ -60,11 +62,13 @@ function nested(value: Sql, from: DataType, to: DataType, onError: OnError): str
 }
 
 function secondsToInstant(value: Sql, from: DataType, onError: OnError): string {
-  const exact = from.kind === 'decimal' ? value : as(value, isFloating(from) ? DOUBLE : BIGINT);
-  const micros = `CAST(trunc(${exact} * 1000000${from.kind === 'decimal' ? '::DECIMAL(38,0)' : ''}) AS BIGINT)`;
-  if (onError === 'null') return `TRY(make_timestamptz(${micros}))`;
-  if (!isFloating(from)) return `make_timestamptz(${micros})`;
-  return `CASE WHEN NOT isfinite(${value}) THEN ${invalid(value, { kind: 'timestamp' })} ELSE make_timestamptz(${micros}) END`;
+  const convert = (seconds: Sql): string => {
+    const exact = from.kind === 'decimal' ? decimalType(MAX_PRECISION, from.scale) : isFloating(from) ? DOUBLE : BIGINT;
+    return `make_timestamptz(CAST(trunc(${as(seconds, exact)} * 1000000) AS BIGINT))`;
+  };
+  if (onError === 'null') return attempt(value, convert);
+  if (!isFloating(from)) return convert(value);
+  return `CASE WHEN NOT isfinite(${value}) THEN ${invalid(value, TIMESTAMP)} ELSE ${convert(value)} END`;
 }
 
 /** Spark's cast. */

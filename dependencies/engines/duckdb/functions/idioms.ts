@@ -40,6 +40,11 @@ export function bind(value: Sql, body: (name: string) => string): string {
   return `${mapList(`[${value}]`, body)}[1]`;
 }
 
+/** Null where the body fails. DuckDB's TRY takes no aggregate and hides errors, so the value is computed outside it. */
+export function attempt(value: Sql, body: (name: string) => string): string {
+  return bind(value, (name) => `TRY(${body(name)})`);
+}
+
 /** Fails with one of Spark's error classes. The text is `before`, then each value and each further text in turn. */
 export function fail(errorClass: string, before: string, ...rest: Sql[]): string {
   const parts = rest.map((part, at) => (at % 2 === 0 ? part : stringSql(String(part))));
@@ -57,6 +62,23 @@ export function unlessNull(args: readonly Sql[], sql: string): string {
 export function refusal(what: string, advice = 'Run this job on Spark, or use a UDF.'): QueryError {
   return new QueryError('UNSUPPORTED_FEATURE', `${what} does not run on DuckDB. ${advice}`);
 }
+
+/** The same for a value that only the running query sees. */
+export function refusalOfValue(what: string): string {
+  return fail('UNSUPPORTED_FEATURE', `${what} does not run on DuckDB. Run this job on Spark, or use a UDF.`);
+}
+
+export const integer = (sql: Sql): string => `CAST(${sql} AS INTEGER)`;
+export const long = (sql: Sql): string => `CAST(${sql} AS BIGINT)`;
+export const varchar = (sql: Sql): string => `CAST(${sql} AS VARCHAR)`;
+export const NAN = "'NaN'::DOUBLE";
+
+export function withoutNulls(list: Sql): string {
+  return filterList(list, (item) => `${item} IS NOT NULL`);
+}
+
+/** Text that `strlen` counts in bytes and `length` in characters. */
+export const isAscii = (text: Sql): string => `strlen(${text}) = length(${text})`;
 
 // The session's zone is UTC. These two skip the calendar library that DuckDB's casts go through, which is slow.
 export const wallClock = (instant: Sql): string => `make_timestamp(epoch_us(${instant}))`;

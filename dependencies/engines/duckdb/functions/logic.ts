@@ -2,7 +2,7 @@ import type { LOGIC } from '../../../plan/functions/logic.ts';
 import { type DataType, isNested } from '../../../plan/types.ts';
 import { type FunctionTable, STANDARD_LOGIC, type Template } from '../../sql/function_table.ts';
 import { structSql } from '../syntax.ts';
-import { filterList, mapList, type Sql, unlessNull } from './idioms.ts';
+import { mapList, type Sql, unlessNull, withoutNulls } from './idioms.ts';
 import { fieldOf } from './to_text.ts';
 
 /** A value that sorts as Spark sorts this one. Inside an array or a struct, DuckDB puts null last and Spark first. */
@@ -19,8 +19,7 @@ function ordering(operator: string): Template {
 /** The element of a list with the least or greatest sort key. */
 export function extreme(which: 'min' | 'max', list: Sql, type: DataType): string {
   if (!isNested(type)) return `list_${which}(${list})`;
-  const present = filterList(list, (item) => `${item} IS NOT NULL`);
-  const keyed = mapList(present, (item) => structSql(Object.entries({ k: sortKey(item, type), v: item })));
+  const keyed = mapList(withoutNulls(list), (item) => structSql(Object.entries({ k: sortKey(item, type), v: item })));
   return fieldOf(`list_${which}(${keyed})`, 'v');
 }
 

@@ -1,9 +1,7 @@
 // Values as the text that Spark's cast gives.
 import { type DataType, MAX_PRECISION } from '../../../plan/types.ts';
 import { stringSql } from '../syntax.ts';
-import { bind, mapList, type Sql, unlessNull, wallClock } from './idioms.ts';
-
-const varchar = (value: Sql): string => `CAST(${value} AS VARCHAR)`;
+import { bind, mapList, type Sql, unlessNull, varchar, wallClock } from './idioms.ts';
 
 /** Java writes a float below 0.001 or from 10 million on as `1.0E7`. DuckDB has the same digits in another layout. */
 function floatText(value: Sql): string {
@@ -20,7 +18,8 @@ function floatText(value: Sql): string {
 
 /** The texts of a list with a separator between them. An empty list gives an empty text. */
 export function joinTexts(list: Sql, separator: string): string {
-  return `array_to_string(${list}, ${stringSql(separator)})`;
+  // array_to_string is a macro that names its list twice.
+  return bind(list, (texts) => `array_to_string(${texts}, ${stringSql(separator)})`);
 }
 
 export function fieldOf(struct: Sql, name: string): string {

@@ -1,0 +1,43 @@
+// Spark follows Unicode's full rules for case. DuckDB maps one character to one, so 'ß' stays a single letter.
+import { bind, isAscii, mapList, type Sql } from './idioms.ts';
+import { joinTexts } from './to_text.ts';
+
+/** The ranges of code points that hold all the letters whose capital is several letters. */
+const EXPANDING = [
+  [0xdf, 0x3b0],
+  [0x587, 0x587],
+  [0x1e96, 0x1ffc],
+  [0xfb00, 0xfb17],
+] as const;
+
+const CASED = String.raw`\p{Lu}\p{Ll}\p{Lt}`;
+const IGNORED = String.raw`\p{Mn}\p{Lm}\p{Sk}\p{Cf}''.:·’`;
+const FINAL_SIGMA = `([${CASED}][${IGNORED}]*)Σ([${IGNORED}]*(?:$|[^${CASED}${IGNORED}]))`;
+
+function capitalOf(letter: string): string {
+  const letters = EXPANDING.flatMap(([first, last]) =>
+    Array.from({ length: last - first + 1 }, (_, at) => String.fromCodePoint(first + at)),
+  ).filter((each) => each.toUpperCase().length > 1);
+  const capitals = `string_split('${letters.join(' ').toUpperCase()}', ' ')`;
+  return `coalesce(${capitals}[strpos('${letters.join('')}', ${letter})], upper(${letter}))`;
+}
+
+export function upper(text: Sql): string {
+  const byLetter = joinTexts(mapList(`string_split(${text}, '')`, capitalOf), '');
+  const expands = String.raw`NOT ${isAscii(text)} AND regexp_matches(${text}, '[ßŉǰΐΰևẖ-ẚὐ-ῼﬀ-ﬗ]')`;
+  return `CASE WHEN ${expands} THEN ${byLetter} ELSE upper(${text}) END`;
+}
+
+export function lower(text: Sql): string {
+  const prepared = String.raw`regexp_replace(replace(${text}, 'İ', 'i̇'), '${FINAL_SIGMA}', '\1ς\2', 'g')`;
+  return `lower(CASE WHEN contains(${text}, 'İ') OR contains(${text}, 'Σ') THEN ${prepared} ELSE ${text} END)`;
+}
+
+export function initcap(text: Sql): string {
+  const word = (w: string): string => {
+    const title = bind(upper(`${w}[1]`), (first) => `translate(${first}[1], 'ǄǇǊǱ', 'ǅǈǋǲ') || lower(${first}[2:])`);
+    const general = `${title} || substring(${lower(w)}, length(${lower(`${w}[1]`)}) + 1)`;
+    return `CASE WHEN ${isAscii(w)} THEN upper(${w}[1]) || lower(${w}[2:]) ELSE ${general} END`;
+  };
+  return joinTexts(mapList(`string_split(${text}, ' ')`, word), ' ');
+}
