@@ -9,16 +9,22 @@ import { type DataType, decimalType } from '../plan/types.ts';
 import type { InputValue } from '../plan/values.ts';
 import { overWindow } from '../plan/windows.ts';
 import type {
+  ArrayColumn,
   ColumnOf,
   Common,
   Comparable,
   Condition,
+  IntegerKind,
+  IntegerOperand,
+  ItemIn,
   KindIn,
+  MapColumn,
   NullIn,
   NumberKind,
   NumberOperand,
   Operand,
   Quotient,
+  TextOperand,
   Typed,
 } from './operand_types.ts';
 
@@ -37,6 +43,7 @@ export type Columns<S extends Shape> = { readonly [Name in keyof S & string]: Na
 /** A column of kind `K` that can be null only where one of the operands `X` can. */
 export type Result<K extends Kind, X> = Column<SqlType<K, NullIn<X>>>;
 
+type Text = ColumnOf<'string'>;
 type Numeric = ColumnOf<NumberKind>;
 type Arithmetic<A, B> = Result<Common<KindIn<A>, KindIn<B>>, A | B>;
 type FieldsIn<X> = KindIn<X> extends StructOf<infer F> ? F : { readonly [name: string]: SqlType<'unknown'> };
@@ -198,6 +205,60 @@ export class Column<T extends SqlType = SqlType> implements Typed<T> {
     return apply('mod', this, other);
   }
 
+  /** `c.agent.contains('bot')` */
+  contains<A extends Text, B extends TextOperand>(this: A, part: B): Result<'boolean', A | B> {
+    return apply('contains', this, part);
+  }
+
+  /** `c.url.startswith('https:')` */
+  startswith<A extends Text, B extends TextOperand>(this: A, part: B): Result<'boolean', A | B> {
+    return apply('startswith', this, part);
+  }
+
+  /** `c.email.endswith('.org')` */
+  endswith<A extends Text, B extends TextOperand>(this: A, part: B): Result<'boolean', A | B> {
+    return apply('endswith', this, part);
+  }
+
+  /** `%` is any text and `_` one character: `c.email.like('%@example.%')`. */
+  like<A extends Text>(this: A, pattern: string): Result<'boolean', A> {
+    return apply('like', this, pattern);
+  }
+
+  /** Like `like`, ignoring case: `c.name.ilike('mc%')`. */
+  ilike<A extends Text>(this: A, pattern: string): Result<'boolean', A> {
+    return apply('ilike', this, pattern);
+  }
+
+  /** A regular expression in Java's syntax, anywhere in the text: `c.zip.rlike('^[0-9]{5}$')`. */
+  rlike<A extends Text>(this: A, pattern: string): Result<'boolean', A> {
+    return apply('rlike', this, pattern);
+  }
+
+  /** So many characters from a position, which counts from 1: `c.zip.substr(1, 2)`. */
+  substr<A extends Text, B extends IntegerOperand, C extends IntegerOperand>(
+    this: A,
+    position: B,
+    size: C,
+  ): Result<'string', A | B | C> {
+    return apply('substring', this, position, size);
+  }
+
+  /** `c.flags.bitwiseAND(4)` */
+  bitwiseAND<A extends ColumnOf<IntegerKind>, B extends IntegerOperand>(this: A, other: B): Arithmetic<A, B> {
+    return apply('bitwise_and', this, other);
+  }
+
+  /** `c.flags.bitwiseOR(4)` */
+  bitwiseOR<A extends ColumnOf<IntegerKind>, B extends IntegerOperand>(this: A, other: B): Arithmetic<A, B> {
+    return apply('bitwise_or', this, other);
+  }
+
+  /** `c.flags.bitwiseXOR(4)` */
+  bitwiseXOR<A extends ColumnOf<IntegerKind>, B extends IntegerOperand>(this: A, other: B): Arithmetic<A, B> {
+    return apply('bitwise_xor', this, other);
+  }
+
   /** The values in another type. One that does not convert fails the query: `c.pages.cast(t.bigint)`. */
   cast<A extends Typed, To extends SqlType = SqlType<'unknown'>>(
     this: A,
@@ -217,6 +278,11 @@ export class Column<T extends SqlType = SqlType> implements Typed<T> {
     name: Name,
   ): NamedColumn<Name, SqlType<KindIn<Typed<FieldsIn<A>[Name]>>, NullIn<A | Typed<FieldsIn<A>[Name]>>>> {
     return new Column<never>(field(toExpression(this), name)).alias(name);
+  }
+
+  /** A map's value, or an array's element by its position from 0, which must exist: `c.labels.getItem('team')`. */
+  getItem<A extends ArrayColumn | MapColumn>(this: A, key: Operand): Result<ItemIn<A>, null> {
+    return apply('get_item', this, key);
   }
 
   /** Computes an aggregate or a ranking for each row: `sum(c.pages).over(Window.partitionBy(c.email))`. */

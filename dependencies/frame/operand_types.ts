@@ -22,6 +22,7 @@ export type Condition = ColumnOf<'boolean'> | boolean | null;
 export type NumberOperand = ColumnOf<NumberKind> | number | bigint | null;
 export type IntegerOperand = ColumnOf<IntegerKind> | number | bigint | null;
 export type TextOperand = ColumnOf<'string'> | string | null;
+export type BytesOperand = ColumnOf<'string' | 'binary'> | string | Uint8Array | null;
 export type TimeOperand = ColumnOf<TimeKind | 'string'> | string | Date | null;
 export type ArrayColumn = Typed<SqlType<ArrayOf | 'unknown'>>;
 export type MapColumn = Typed<SqlType<MapOf | 'unknown'>>;
@@ -129,3 +130,6 @@ export type Comparable<K> = K extends 'unknown' | 'null'
 export type ElementIn<X> = KindIn<X> extends ArrayOf<infer E> ? E : SqlType<'unknown'>;
 export type KeyIn<X> = KindIn<X> extends MapOf<infer K> ? K : SqlType<'unknown'>;
 export type ValueIn<X> = KindIn<X> extends MapOf<SqlType, infer V> ? V : SqlType<'unknown'>;
+
+/** The kind of an array's elements or a map's values. */
+export type ItemIn<X> = KindOf<KindIn<X> extends MapOf ? ValueIn<X> : ElementIn<X>>;

@@ -1,6 +1,15 @@
 export { type InputRowOf, type RowOf, type Shape, type SqlType, t, type ValueOf } from '../plan/sql_types.ts';
 export type { Column, Columns, NamedColumn, SortOrder } from './column.ts';
 export * from './functions/aggregates.ts';
+export * from './functions/arrays.ts';
 export * from './functions/conditional.ts';
+export * from './functions/datetimes.ts';
+export * from './functions/hashes.ts';
+export * from './functions/higher_order.ts';
+export * from './functions/json.ts';
+export * from './functions/maps.ts';
+export * from './functions/maths.ts';
+export * from './functions/rankings.ts';
+export * from './functions/regexes.ts';
 export * from './functions/strings.ts';
 export { Window, type WindowSpec } from './window_spec.ts';

@@ -27,7 +27,7 @@ export function checkWindow(node: ExpressionOf<'window'>): void {
     throw new QueryError('DISTINCT_WINDOW_FUNCTION_UNSUPPORTED', message);
   }
   const bounded = frame !== undefined && (frame.start !== null || frame.end !== null);
-  if (orderBy.length === 0 && (isRanking(name) || bounded)) {
+  if (orderBy.length === 0 && (isRanking(name) || bounded || /^(first|last)/.test(name))) {
     const message = `${name} depends on the order of the rows here. Give its window one: Window.partitionBy(…).orderBy(…).`;
     throw new QueryError('WINDOW_FUNCTION_FRAME_NOT_ORDERED', message);
   }

@@ -95,7 +95,7 @@ export const datetimes: FunctionTable<typeof DATETIMES> = {
   months_between: monthsBetween,
   last_day: 'last_day',
   next_day: (day, name) => {
-    const wanted = WEEKDAYS.findIndex((each) => each === name.value);
+    const wanted = WEEKDAYS.map(String).indexOf(String(name.value));
     return `(${day} + ${integer(`(${wanted + 7} - isodow(${day})) % 7 + 1`)})`;
   },
   trunc: (day, unit) => date(`date_trunc(${unit}, ${day})`),

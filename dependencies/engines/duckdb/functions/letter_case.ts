@@ -24,7 +24,7 @@ function capitalOf(letter: string): string {
 
 export function upper(text: Sql): string {
   const byLetter = joinTexts(mapList(`string_split(${text}, '')`, capitalOf), '');
-  const expands = String.raw`NOT ${isAscii(text)} AND regexp_matches(${text}, '[ßŉǰΐΰևẖ-ẚὐ-ῼﬀ-ﬗ]')`;
+  const expands = `NOT ${isAscii(text)} AND regexp_matches(${text}, '[ßŉǰΐΰևẖ-ẚὐ-ῼﬀ-ﬗ]')`;
   return `CASE WHEN ${expands} THEN ${byLetter} ELSE upper(${text}) END`;
 }
 
