@@ -3,7 +3,7 @@ import { QueryError } from '../errors/errors.ts';
 import { aggregate as aggregateCall, cast } from './build.ts';
 import { checkComparable, checkCondition, checkExpression, columnOf, fieldOf, namesOf, unusedName } from './columns.ts';
 import { typeToDdl } from './ddl.ts';
-import { children, columnReference, type Expression, type SortKey } from './expressions.ts';
+import { children, columnReference, descendants, type Expression, type SortKey } from './expressions.ts';
 import type { Relation } from './relations.ts';
 import { BIGINT, BOOLEAN, checkFieldNames, type Field, INT, type Schema } from './types.ts';
 import type { Tuple } from './values.ts';
@@ -70,11 +70,33 @@ export function selectColumns(input: Relation, names: readonly string[]): Relati
   );
 }
 
+/** A reference to each column of a step, so that a long chain of `withColumn` shares them. */
+const references = new WeakMap<Relation, readonly Expression[]>();
+
 /** A column that exists is replaced where it stands, and a new one goes last. */
 export function withColumns(input: Relation, columns: readonly Named[]): Relation {
   if (columns.length > 0) schemaOf(columns.map(fieldFor));
   for (const [name, expression] of columns) checkExpression(input, expression, `the column '${name}'`, 'window');
-  return trustedProject(input, [...new Map([...allColumns(input), ...columns])]);
+  const fields = [...input.schema];
+  const expressions = [...(references.get(input) ?? fields.map((field) => columnReference(field)))];
+  const passed = [...expressions];
+  for (const column of columns) {
+    const field = Object.freeze(fieldFor(column));
+    const lower = field.name.toLowerCase();
+    const found = fields.findIndex(({ name }) => name.toLowerCase() === lower);
+    const at = found < 0 ? fields.length : found;
+    const replaced = fields[at];
+    if (replaced && replaced.name !== field.name) checkFieldNames([replaced.name, field.name]);
+    [fields[at], expressions[at], passed[at]] = [field, column[1], columnReference(field)];
+  }
+  const step: Relation = Object.freeze({
+    kind: 'project',
+    schema: Object.freeze(fields),
+    input,
+    expressions: Object.freeze(expressions),
+  });
+  references.set(step, passed);
+  return step;
 }
 
 export function rename(input: Relation, names: ReadonlyMap<string, string>): Relation {
@@ -127,6 +149,9 @@ export function aggregate(input: Relation, keys: readonly string[], columns: rea
     checkGrouped(expression, keys);
   }
   const aggregates = columns.map(([, expression]) => expression);
+  if (keys.length === 0 && !aggregates.flatMap(descendants).some((node) => node.kind === 'aggregate')) {
+    throw new QueryError(undefined, 'agg needs an aggregate, such as count() or sum(c.amount).');
+  }
   return Object.freeze({ kind: 'aggregate', schema, input, keys, aggregates });
 }
 
@@ -137,10 +162,7 @@ export function countRows(input: Relation): Relation {
 
 export function sort(input: Relation, keys: readonly SortKey[]): Relation {
   if (keys.length === 0) throw new QueryError(undefined, 'orderBy needs at least one column.');
-  for (const { expression } of keys) {
-    checkExpression(input, expression, 'orderBy', 'window');
-    checkComparable(expression.type, expression.kind === 'column' ? `'${expression.name}'` : 'a key', 'orderBy');
-  }
+  for (const { expression } of keys) checkExpression(input, expression, 'orderBy', 'window');
   return Object.freeze({ kind: 'sort', schema: input.schema, input, keys });
 }
 

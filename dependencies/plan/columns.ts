@@ -3,16 +3,12 @@ import { unknownName } from '../errors/suggest.ts';
 import { typeToDdl } from './ddl.ts';
 import { columnReference, descendants, type Expression, type ExpressionOf } from './expressions.ts';
 import type { Relation } from './relations.ts';
-import { containsType, type DataType, type Field, type Schema, sameType } from './types.ts';
-
-const indexes = new WeakMap<Schema, ReadonlyMap<string, Field>>();
+import { containsType, type DataType, type Field, sameType } from './types.ts';
 
 export const namesOf = (input: Relation): string[] => input.schema.map((field) => field.name);
 
 export function findField({ schema }: Relation, name: string): Field | undefined {
-  const index = indexes.get(schema) ?? new Map(schema.map((field) => [field.name, field]));
-  indexes.set(schema, index);
-  return index.get(name);
+  return schema.find((field) => field.name === name);
 }
 
 /** The column of this name. An unknown one is an error that suggests the nearest. */

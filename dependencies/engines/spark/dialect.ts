@@ -5,6 +5,7 @@ export const dialect: RelationDialect = {
   quoted: /[rR]'[^']*'|[rR]"[^"]*"|'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`/su,
   identifier,
   expression: expressionSql,
+  sortKey: (sql) => sql,
   groupKey: (sql) => sql,
   explode: (array, outer, alias) => ({
     position: `${alias}.pos`,

@@ -1,4 +1,5 @@
 import { descendants, type Expression, isVolatile, type SortKey } from '../../plan/expressions.ts';
+import type { DataType } from '../../plan/types.ts';
 import type { RelationDialect } from './relation_dialect.ts';
 
 export interface Item {
@@ -7,7 +8,7 @@ export interface Item {
   readonly use: 'stored' | 'inline' | 'once';
 }
 
-export type Order = readonly (Omit<SortKey, 'expression'> & { readonly item: Item })[];
+export type Order = readonly (Omit<SortKey, 'expression'> & { readonly item: Item; readonly type: DataType })[];
 
 /** A SELECT that later steps can still add to. */
 export interface Select {
@@ -39,6 +40,7 @@ export function lookUp<K, V>(map: ReadonlyMap<K, V>, key: K): V {
 export class Query {
   readonly dialect: RelationDialect;
   readonly #named = new Map<string, string>();
+  readonly #barriers = new Set<string>();
   readonly #columnNames: ReadonlySet<string>;
   readonly #alias: string;
   #count = 0;
@@ -87,7 +89,8 @@ export class Query {
 
   orderBy(order: Order): string {
     const keys = order.map(
-      (key) => `${key.item.sql} ${key.descending ? 'DESC' : 'ASC'} NULLS ${key.nullsFirst ? 'FIRST' : 'LAST'}`,
+      (key) =>
+        `${this.dialect.sortKey(key.item.sql, key.type)} ${key.descending ? 'DESC' : 'ASC'} NULLS ${key.nullsFirst ? 'FIRST' : 'LAST'}`,
     );
     return keys.length > 0 ? ` ORDER BY ${keys.join(', ')}` : '';
   }
@@ -108,6 +111,13 @@ export class Query {
       order: order.map(({ key, name }) => ({ ...key, item: lookUp(next.columns, name) })),
       table: columns.size === select.columns.size ? next.table : undefined,
     };
+  }
+
+  /** Ends a SELECT with a query that the engine plans by itself. */
+  cut(select: Select): Select {
+    const stored = this.store({ ...select, table: undefined });
+    this.#barriers.add(`_step${this.#count}`);
+    return stored;
   }
 
   /** The name of a table with exactly the SELECT's columns, in no order. */
@@ -149,6 +159,10 @@ export class Query {
     const unchanged = root.order.length === 0 ? root.table : undefined;
     const last = unchanged === undefined ? `${this.text(root)}${this.orderBy(root.order)}` : this.take(unchanged);
     if (this.#named.size === 0) return last;
-    return `WITH ${Array.from(this.#named, ([name, sql]) => `${name} AS (${sql})`).join(',\n')}\n${last}`;
+    const named = Array.from(
+      this.#named,
+      ([name, sql]) => `${name} AS ${this.#barriers.has(name) ? `${this.dialect.barrier} ` : ''}(${sql})`,
+    );
+    return `WITH ${named.join(',\n')}\n${last}`;
   }
 }

@@ -8,6 +8,10 @@ export interface RelationDialect {
   readonly quoted: RegExp;
   identifier(name: string): string;
   expression(expression: Expression, column: (name: string, side?: 'left' | 'right') => string): string;
+  /** Set where the planner needs a long chain cut into parts: the word that has a named query computed by itself. */
+  readonly barrier?: string;
+  /** A value that sorts as Spark sorts this one. */
+  sortKey(sql: string, type: DataType): string;
   /** A key of a group as the result shows it. */
   groupKey(sql: string, type: DataType): string;
   /** The position and the value of each element of an array, and what they need after the table in FROM. */

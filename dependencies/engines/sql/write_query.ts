@@ -1,5 +1,5 @@
 import { namesOf } from '../../plan/columns.ts';
-import { descendants, isVolatile } from '../../plan/expressions.ts';
+import { isVolatile } from '../../plan/expressions.ts';
 import {
   inputsOf,
   type JoinKind,
@@ -8,12 +8,27 @@ import {
   type SetOperator,
   stepsOf,
 } from '../../plan/relations.ts';
-import type { Field } from '../../plan/types.ts';
+import { type Field, INT } from '../../plan/types.ts';
 import type { Value } from '../../plan/values.ts';
 import { hasWindow, type Item, lookUp, Query, type Select } from './query.ts';
 import type { RelationDialect } from './relation_dialect.ts';
 
 const MOST_CONDITIONS = 50;
+
+/** A parser nests the branches of a union, and allows only so much depth. */
+const MOST_BRANCHES = 50;
+
+/**
+ * DuckDB's planning time doubles with each aggregate or window that reads another, and grows with the cube of a chain
+ * of joins. A chain is cut when its steps weigh this much, which everyday plans do not reach.
+ */
+const HEAVIEST_CHAIN = 36;
+
+function weightOf(node: Relation, select: Select, input: Select | undefined): number {
+  const addsWindow = select.windowed && !(input?.windowed && input.from === select.from);
+  if (addsWindow || ['aggregate', 'distinct', 'explode'].includes(node.kind)) return 3;
+  return node.kind === 'join' || (node.kind === 'set' && node.operator !== 'union_all') ? 1 : 0;
+}
 
 const JOINS: Record<JoinKind, string> = {
   inner: 'JOIN',
@@ -77,14 +92,8 @@ function groupKeys(query: Query, select: Select, fields: readonly Field[]): [str
   ]);
 }
 
-const ORDER_MATTERS = /^(first|last|collect_list|array_agg|any_value|string_agg|listagg)/;
-
 function aggregate(query: Query, node: RelationOf<'aggregate'>, input: Select): string {
-  const ordered = node.aggregates.some((root) =>
-    descendants(root).some((part) => part.kind === 'aggregate' && ORDER_MATTERS.test(part.name)),
-  );
-  const source = ordered ? query.settle(input) : { ...input, order: [] };
-  const select = query.scope(query.withStored(source, node.keys), node.aggregates);
+  const select = query.scope(query.withStored({ ...input, order: [] }, node.keys), node.aggregates);
   const names = namesOf(node).slice(node.keys.length);
   const list = query.list([
     ...groupKeys(query, select, node.schema.slice(0, node.keys.length)),
@@ -97,7 +106,11 @@ function aggregate(query: Query, node: RelationOf<'aggregate'>, input: Select): 
 function sort(query: Query, { keys }: RelationOf<'sort'>, input: Select): Select {
   const expressions = keys.map((key) => key.expression);
   const select = query.scope({ ...input, order: [] }, expressions);
-  const order = keys.map(({ expression, ...direction }) => ({ ...direction, item: query.item(select, expression) }));
+  const order = keys.map(({ expression, ...direction }) => ({
+    ...direction,
+    type: expression.type,
+    item: query.item(select, expression),
+  }));
   if (order.every(({ item }) => item.use === 'stored')) return { ...select, order };
   return query.store({ ...select, order, table: undefined });
 }
@@ -134,7 +147,7 @@ function explode(query: Query, node: RelationOf<'explode'>, input: Select): Sele
     ...select,
     from: `${select.from}${lateral}`,
     columns: new Map(select.columns).set(positionName, item).set(valueName, { sql: value, use: 'once' }),
-    order: select.order.length > 0 ? [...select.order, { item, descending: false, nullsFirst: true }] : [],
+    order: select.order.length > 0 ? [...select.order, { item, type: INT, descending: false, nullsFirst: true }] : [],
     table: undefined,
   });
 }
@@ -156,10 +169,15 @@ export function writeQuery(plan: Relation, dialect: RelationDialect): string {
   const selects = new Map<Relation, Select>();
   const of = (node: Relation): Select => lookUp(selects, node);
 
+  const weights = new Map<Relation, number>();
+  const widths = new Map<Relation, number>();
+
   /** A union of many frames is one list, not a chain. */
-  const branch = (node: Relation, operator: SetOperator): string => {
-    if (operator !== 'union_all') return query.text(of(node));
-    const flat = node.kind === 'set' && node.operator === operator && readers.get(node) === 1;
+  const branch = (set: RelationOf<'set'>, node: Relation): string => {
+    if (set.operator !== 'union_all') return query.text(of(node));
+    const width = widths.get(node) ?? MOST_BRANCHES;
+    const flat = width < MOST_BRANCHES && readers.get(node) === 1;
+    widths.set(set, (widths.get(set) ?? 0) + (flat ? width : 1));
     return flat ? query.take(query.table(of(node))) : query.text(query.settle(of(node)));
   };
 
@@ -194,9 +212,7 @@ export function writeQuery(plan: Relation, dialect: RelationDialect): string {
       case 'distinct':
         return distinct(query, node, of(node.input));
       case 'set':
-        return define(
-          `${branch(node.left, node.operator)} ${SET_OPERATORS[node.operator]} ${branch(node.right, node.operator)}`,
-        );
+        return define(`${branch(node, node.left)} ${SET_OPERATORS[node.operator]} ${branch(node, node.right)}`);
       case 'explode':
         return explode(query, node, of(node.input));
       case 'repartition':
@@ -206,7 +222,12 @@ export function writeQuery(plan: Relation, dialect: RelationDialect): string {
 
   for (const node of nodes) {
     const select = step(node);
-    selects.set(node, (readers.get(node) ?? 0) > 1 ? query.store(select) : select);
+    const inputs = inputsOf(node);
+    const weight =
+      Math.max(0, ...inputs.map((input) => lookUp(weights, input))) + weightOf(node, select, inputs.map(of)[0]);
+    const cut = dialect.barrier !== undefined && weight >= HEAVIEST_CHAIN;
+    weights.set(node, cut ? 0 : weight);
+    selects.set(node, cut ? query.cut(select) : (readers.get(node) ?? 0) > 1 ? query.store(select) : select);
   }
   return query.finish(of(plan));
 }
