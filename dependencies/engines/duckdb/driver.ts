@@ -13,6 +13,7 @@ import { Database } from './database.ts';
 import { dialect } from './dialect.ts';
 import type { ErrorTranslator } from './errors.ts';
 import { identifier, typeSql } from './expression.ts';
+import { isTooLong, shorten } from './long_plans.ts';
 import { fromDuckDbType, readChunk, toDuckDbType, toDuckDbValue } from './vectors.ts';
 
 /** Runs statements, and gives the rows of the last. */
@@ -82,9 +83,13 @@ class EmbeddedDriver implements DuckDbDriver {
       this.#uploads.set(node, upload);
       return upload;
     });
-    if (udfsOf(uploaded).length === 0) return writeQuery(uploaded, dialect);
-    const { registerUdfs } = await import('./udfs.ts');
-    return writeQuery(await registerUdfs(uploaded, this.#database), dialect);
+    const sql = writeQuery(await this.#withUdfs(uploaded), dialect);
+    if (!isTooLong(sql)) return sql;
+    return writeQuery(await this.#withUdfs(await shorten(uploaded, (part) => this.cache(part))), dialect);
+  }
+
+  async #withUdfs(plan: Relation): Promise<Relation> {
+    return udfsOf(plan).length === 0 ? plan : (await import('./udfs.ts')).registerUdfs(plan, this.#database);
   }
 
   #newTable(): string {

@@ -33,6 +33,11 @@ export async function translateError(cause: unknown, translators: Iterable<Error
   const [, raised, text = ''] = /^Invalid Input Error: \[([A-Z][A-Z0-9_.]*)\] ?(.*)$/s.exec(message) ?? [];
   if (raised === BAD_DATA) return new BadDataError(text, { cause });
   if (raised) return new QueryError(raised, text, { cause });
+  if (message.includes('Max expression depth limit')) {
+    return new QueryError(undefined, 'An expression is nested too deeply. Compute part of it in an earlier step.', {
+      cause,
+    });
+  }
   if (message.startsWith('Out of Memory Error')) {
     const advice = 'Raise engine.memory_limit, or lower engine.threads.';
     return new QueryError(undefined, `${message.split('\n')[0]}. ${advice}`, { cause });

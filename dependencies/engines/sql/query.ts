@@ -115,8 +115,8 @@ export class Query {
 
   /** Ends a SELECT with a query that the engine plans by itself. */
   cut(select: Select): Select {
-    const stored = this.store({ ...select, table: undefined });
-    this.#barriers.add(`_step${this.#count}`);
+    const stored = this.store(select);
+    this.#barriers.add(select.table ?? `_step${this.#count}`);
     return stored;
   }
 
