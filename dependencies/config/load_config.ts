@@ -4,7 +4,7 @@ import type { Window } from '../time/window.ts';
 import { configFolders, environmentsIn } from './compose/environments.ts';
 import { Composition } from './composition.ts';
 import { Faults } from './faults.ts';
-import { childOf, childrenOf, dotted, leavesOf, type MapNode, plainOf } from './nodes.ts';
+import { childOf, childrenOf, dotted, leavesOf, type MapNode, type Path, plainOf } from './nodes.ts';
 import type { ConfigRequest, Variables } from './request.ts';
 import type { GroupSpec } from './schema/spec.ts';
 import { type IgnoredKey, UndeclaredKeys } from './schema/undeclared.ts';
@@ -36,6 +36,8 @@ export interface LoadedConfig {
   readonly provenance: Provenance;
   /** The keys of shared files, and of `vars`, that had no part in this config. */
   readonly ignored: readonly IgnoredKey[];
+  /** Whether another value refers to the one at this path, or to a map around it. */
+  isReferred(path: Path): boolean;
   /** What `withoutSecrets` excused, such as `variable DB_PASSWORD`. */
   readonly needs: readonly string[];
 }
@@ -97,6 +99,7 @@ export async function loadConfig(request: ConfigRequest): Promise<LoadedConfig> 
     warnings: [...faults.warnings].map(secrets.mask),
     provenance: { layers: root, values, secrets },
     ignored,
+    isReferred: (path) => path.some((_, at) => interpolator.referred.has(dotted(path.slice(0, at + 1)))),
     needs: [...composition.needs],
   };
 }

@@ -39,6 +39,8 @@ export type Resolver = (call: Call) => Node;
 export interface InterpolatorOptions {
   /** Where references are looked up, in this order. */
   readonly roots: readonly Node[];
+  /** Has the keys that none of the roots has. */
+  readonly outer?: Interpolator;
   readonly resolvers: ReadonlyMap<string, Resolver>;
   readonly secrets: Secrets;
   readonly faults: Faults;
@@ -66,6 +68,8 @@ export const isUnknown = (node: Node): boolean => node.kind === 'scalar' && node
 
 /** Resolves values on demand, each once, so that one which the job does not get cannot fail it. */
 export class Interpolator {
+  /** The keys that references have named. */
+  readonly referred = new Set<string>();
   readonly #options: InterpolatorOptions;
   readonly #done = new Map<Node, Node>();
   readonly #open = new Map<Node, Path>();
@@ -169,16 +173,13 @@ export class Interpolator {
         refuse(at, path, `Interpolation makes over ${MOST_CHARACTERS} characters.`);
       if (isUnknown(value)) result.unknown = true;
       // A longer secret is found and masked wherever it stands, which leaves the rest of the text readable.
-      if (value.secret && (piece.length < LEAST_DISTINCT || piece !== this.#spelling(value))) result.secret = true;
+      if (value.secret && (piece.length < LEAST_DISTINCT || value.kind !== 'scalar' || piece !== textOf(value)))
+        result.secret = true;
       text += piece;
     }
     result.value = text;
     if (result.secret) this.#options.secrets.hide(result);
     return result;
-  }
-
-  #spelling(node: Node): string | undefined {
-    return node.kind === 'scalar' ? textOf(node) : undefined;
   }
 
   #evaluate(inner: string, at: ScalarNode, path: Path): Node {
@@ -187,8 +188,8 @@ export class Interpolator {
     if (name.unknown) return unknownValue(`\${${inner}}`, at.origin);
     const key = textOf(name);
     if (!call) {
-      const found = this.#locate(parseReference(key, path));
-      if (found) return this.resolve(found.node, found.path);
+      const found = this.#valueAt(parseReference(key, path), false);
+      if (found) return found;
       throw new UsageError(at.secret ? 'It refers to a key that is not there.' : this.#noSuchKey(key, path));
     }
     const { resolvers } = this.#options;
@@ -204,12 +205,16 @@ export class Interpolator {
       origin: at.origin,
       count: given.length,
       argument: (index) => given[index] && interpolate(given[index]),
-      select: (reference) => {
-        const found = this.#locate(parseReference(reference, path));
-        return found && !isUnset(found.node) ? this.resolve(found.node, found.path) : undefined;
-      },
+      select: (reference) => this.#valueAt(parseReference(reference, path), true),
       interpolate,
     });
+  }
+
+  #valueAt(words: Path, skipsUnset: boolean): Node | undefined {
+    const [found, { outer }] = [this.#locate(words), this.#options];
+    if (!found) return outer ? outer.#valueAt(words, skipsUnset) : undefined;
+    this.referred.add(dotted(found.path));
+    return skipsUnset && isUnset(found.node) ? undefined : this.resolve(found.node, found.path);
   }
 
   #locate(words: Path): Located | undefined {
