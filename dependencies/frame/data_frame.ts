@@ -1,6 +1,6 @@
 // `In` is always S. As a method's own parameter it is left out when two frames are compared, so that a frame fits
 // wherever one with fewer columns, or with more nulls, is expected.
-import type { Shape } from '../plan/sql_types.ts';
+import type { Shape, UnknownShape } from '../plan/sql_types.ts';
 import type { Schema } from '../plan/types.ts';
 import type { Actions } from './actions.ts';
 import type { Compare, CrossJoin, Fill, Join, Rename, Union } from './checked_methods.ts';
@@ -19,7 +19,7 @@ export interface DataFrame<S extends Shape = Shape> extends Actions<S>, T.Shaped
   readonly schema: Schema;
   readonly columns: readonly string[];
 
-  /** The column of this name, for a name that is known only at run time. */
+  /** The column of this name, outside a callback or for a name that is held in a variable. */
   col<N extends T.Name<S>, In extends Shape = S>(name: N): NamedColumn<N, In[N]>;
 
   /**
@@ -74,6 +74,14 @@ export interface DataFrame<S extends Shape = Shape> extends Actions<S>, T.Shaped
    * result.to({ id: t.bigint.notNull(), name: t.string });
    */
   to<O extends Shape>(shape: O): DataFrame<O>;
+
+  /**
+   * The same frame, with its names and types checked at run time only, for names that come from config or data.
+   *
+   * @example
+   * orders.untyped().select(...config.columns);
+   */
+  untyped(): DataFrame<UnknownShape>;
 
   /**
    * Keeps the rows for which the condition is true, and drops those for which it is false or null.

@@ -80,6 +80,10 @@ class Frame extends FrameActions implements Record<Exclude<keyof DataFrame, '~sh
     return this.#next(toColumns(this[PLAN], toSchema(shape)));
   }
 
+  untyped(): Frame {
+    return this;
+  }
+
   filter(condition: unknown): Frame {
     return this.#next(build.filter(this[PLAN], expressionFrom(condition, 'filter', columnsOf(this[PLAN]))));
   }
