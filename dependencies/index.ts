@@ -7,5 +7,6 @@ export * from './frame/public_udf.ts';
 export { type SubmitOptions, submit } from './job_submitter.ts';
 export type { Logger } from './logs/logger.ts';
 export type { RunRecord } from './runs/record.ts';
+export type { FrameOf, ReadOptions } from './session/reads.ts';
 export type { Session } from './session/session.ts';
 export type { Window as TimeWindow } from './time/window.ts';

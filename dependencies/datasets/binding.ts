@@ -21,7 +21,7 @@ function formatOf(dataset: Dataset, settings: DatasetSettings): Format {
   return dataset.format ?? 'parquet';
 }
 
-const isTable = (format: Format): boolean => format === 'database' || format === 'catalog';
+export const isTable = (format: Format): boolean => format === 'database' || format === 'catalog';
 
 /** The dataset at its real place. */
 export function bindDataset(dataset: Dataset, scope: Pick<Scope, 'settings' | 'baseDir'>): BoundDataset {
@@ -52,14 +52,17 @@ export function bindDataset(dataset: Dataset, scope: Pick<Scope, 'settings' | 'b
   };
 }
 
+export function checkNamespace(name: string): void {
+  if (/^[A-Za-z0-9][\w.-]{0,99}$/.test(name)) return;
+  throw new UsageError(
+    `A namespace is up to 100 letters, digits, _, . and -, starting with a letter or digit, not '${name}'.`,
+  );
+}
+
 /** The dataset's place in a namespace: `_namespaces/<namespace>/` beside its folder, or `<table>__<namespace>`. */
 export function inNamespace(dataset: BoundDataset, namespace: string | undefined): BoundDataset {
   if (namespace === undefined) return dataset;
-  if (!/^[A-Za-z0-9][\w.-]*$/.test(namespace)) {
-    throw new UsageError(
-      `A namespace is letters, digits, _, . and -, starting with a letter or digit, not '${namespace}'.`,
-    );
-  }
+  checkNamespace(namespace);
   const { location, settings } = dataset;
   if (isTable(dataset.format)) {
     // Kept as it is, a dot would name a schema; replaced, two namespaces could share a table.

@@ -1,9 +1,11 @@
+import { datasets } from '../config/sections/datasets.ts';
 import type { Settings } from '../config/settings.ts';
 import { UsageError } from '../errors/errors.ts';
 import { unknownName } from '../errors/suggest.ts';
 import { type Shape, type SqlType, toSchema } from '../plan/sql_types.ts';
 import { isNested, type Schema } from '../plan/types.ts';
 import { parseWindowSize } from '../time/grid.ts';
+import { type Check, checksProblem } from './writing/check_declaration.ts';
 
 const BRAND = Symbol.for('job-submitter.dataset');
 
@@ -40,7 +42,9 @@ export interface Declaration<S extends Shape = Shape, Personal extends string = 
 }
 
 /** A declared dataset, with columns `S`. */
-export type Dataset<S extends Shape = Shape, Personal extends string = string> = Declaration<S, Personal>;
+export interface Dataset<S extends Shape = Shape, Personal extends string = string> extends Declaration<S, Personal> {
+  readonly checks?: readonly Check[];
+}
 
 /** The columns as a job reads them: each personal one has become a hash or null. */
 export type ProtectedShape<S extends Shape, Hidden extends string> = [Hidden] extends [never]
@@ -90,7 +94,20 @@ function partitionProblem(declaration: Declaration, schema: Schema): string | un
   return undefined;
 }
 
-function problemOf(declaration: Declaration): string | undefined {
+/** What is wrong with settings that come from code, which the config's validation never sees. */
+export function settingsProblem(settings: object): string | undefined {
+  const known: Readonly<Record<string, { readonly format: unknown }>> = datasets.values;
+  for (const [key, value] of Object.entries(settings)) {
+    if (!Object.hasOwn(known, key)) return unknownName('setting', key, Object.keys(known));
+    const choices = known[key]?.format;
+    if (Array.isArray(choices) && value !== undefined && !choices.includes(value)) {
+      return `${key} is '${value}', and must be one of ${choices.map((choice) => `'${choice}'`).join(', ')}.`;
+    }
+  }
+  return undefined;
+}
+
+function problemOf(declaration: Dataset): string | undefined {
   const { format = 'parquet', labelledBy = 'start', personal = [] } = declaration;
   const stray = Object.keys(declaration).find((key) => !KEYS.includes(key));
   if (stray) return unknownName('option', stray, KEYS);
@@ -102,7 +119,11 @@ function problemOf(declaration: Declaration): string | undefined {
   const unknown = personal.find((name) => !names.includes(name));
   if (unknown !== undefined) return `personal: ${unknownName('column', unknown, names)}`;
   if (declaration.partitionSize !== undefined) parseWindowSize(declaration.partitionSize);
-  return partitionProblem(declaration, schema);
+  return (
+    settingsProblem(declaration.settings ?? {}) ??
+    checksProblem(declaration.checks, schema) ??
+    partitionProblem(declaration, schema)
+  );
 }
 
 /**
@@ -117,8 +138,12 @@ function problemOf(declaration: Declaration): string | undefined {
  * });
  */
 export function defineDataset<S extends Shape, const Personal extends keyof S & string = never>(
-  declaration: Declaration<S, Personal>,
+  given: Declaration<S, Personal> & {
+    /** What each write must pass before it is published. */
+    readonly checks?: readonly Check<NoInfer<S>>[];
+  },
 ): Dataset<S, Personal> {
+  const declaration = given as Dataset<S, Personal>;
   const { name } = declaration;
   if (typeof name !== 'string' || !/^[A-Za-z][\w-]*$/.test(name)) {
     throw new UsageError(`A dataset's name is a letter followed by letters, digits, _ and -, not '${name}'.`);

@@ -9,6 +9,8 @@ export interface InputRecord {
   readonly earlier?: boolean;
   /** Null where counting would cost another pass over the data. */
   rows: number | null;
+  /** How many bad rows went to the quarantine. */
+  readonly quarantined?: number;
   /** When the newest file that was read had last changed, where the storage knows. */
   readonly modified: string | null;
 }

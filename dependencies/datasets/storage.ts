@@ -2,6 +2,7 @@ import type { Relation } from '../plan/relations.ts';
 import type { Field, Schema } from '../plan/types.ts';
 import type { DatasetSettings, Format, PartitionKind } from './declaration.ts';
 import type { Scope } from './scope.ts';
+import type { Staged, WriteRequest } from './writing/request.ts';
 
 export interface PartitionKey {
   readonly name: string;
@@ -40,38 +41,16 @@ export interface Found {
   /** The partitions that were there, with all their keys. One that is there but empty counts. */
   readonly partitions: readonly PartitionValues[];
   readonly modified: Date | undefined;
-}
-
-export type WriteRequest = {
-  /** Rows with exactly the dataset's schema, and no `input` node. */
-  readonly rows: Relation;
-  /** The partitions that the run's window covers. */
-  readonly partitions: readonly PartitionValues[] | 'all';
-  /** The same for each run of one job, window and write, so that appending again adds nothing. */
-  readonly writeId: string;
-} & (
-  | { readonly mode: 'append' | 'overwrite' | 'overwrite_window' | 'fail_if_present' }
-  | {
-      readonly mode: 'merge';
-      readonly keys: readonly string[];
-      /** What becomes of `existing`, which is any part of the dataset that holds all rows with the source's keys. */
-      merged(existing: Relation): Relation;
-    }
-);
-
-/** A write that no reader sees yet. */
-export interface Staged {
-  readonly rowCount: number;
-  /** The staged rows, for checks. */
-  rows(): Promise<Relation>;
-  publish(): Promise<void>;
-  discard(): Promise<void>;
+  /** Where it is known without a pass over the data. */
+  readonly rowCount?: number | undefined;
+  /** How many bad rows were set aside. */
+  readonly quarantined?: number | undefined;
 }
 
 /** One way to keep a dataset: files, a Delta table, a database table, or a test's memory. */
 export interface Storage {
-  /** The partitions that hold data. */
-  partitions(dataset: BoundDataset, scope: Scope): Promise<readonly PartitionValues[]>;
+  /** The partitions that hold data: `[{}]` for a dataset without keys. Those outside `request` may be left out. */
+  partitions(dataset: BoundDataset, scope: Scope, request?: ReadRequest): Promise<readonly PartitionValues[]>;
   /** `undefined` when the data is not there. */
   read(dataset: BoundDataset, request: ReadRequest, scope: Scope): Promise<Found | undefined>;
   stage(dataset: BoundDataset, request: WriteRequest, scope: Scope): Promise<Staged>;

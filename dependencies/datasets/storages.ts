@@ -2,7 +2,14 @@ import { UsageError } from '../errors/errors.ts';
 import type { Format } from './declaration.ts';
 import type { BoundDataset, Storage } from './storage.ts';
 
-const STORAGES: Partial<Record<Format, () => Promise<Storage>>> = {};
+const files = async (): Promise<Storage> => (await import('./files/file_storage.ts')).fileStorage;
+
+const STORAGES: Partial<Record<Format, () => Promise<Storage>>> = {
+  parquet: files,
+  csv: files,
+  json: files,
+  jsonl: files,
+};
 
 /** The storage of a dataset's format, which is loaded only now. */
 export async function storageOf(dataset: BoundDataset): Promise<Storage> {

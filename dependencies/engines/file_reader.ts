@@ -1,1 +1,124 @@
-export type FileReader = Record<string, never>; // TODO
+import type { Relation } from '../plan/relations.ts';
+import type { Field, Schema } from '../plan/types.ts';
+
+export interface CsvFormat {
+  readonly kind: 'csv';
+  readonly delimiter: string;
+  readonly quote: string;
+  readonly escape: string;
+  /** The first line's cells, if it names the columns. */
+  readonly header: readonly string[] | undefined;
+  /** Texts that mean null, besides an empty field without quotes. */
+  readonly nullValues: readonly string[];
+  /** Whether a row without any value is a row. */
+  readonly keepsEmptyRows: boolean;
+  /** Whether a quoted field may hold a line break, which keeps a cluster from splitting a file. */
+  readonly multiline: boolean;
+  readonly gzip: boolean;
+}
+
+/** The key of a tidied record that lists the places of its bad columns, as in `,0,2,`. */
+export const BAD_COLUMNS = '_submit_bad';
+
+export type ScanFormat =
+  | { readonly kind: 'parquet' }
+  | CsvFormat
+  | { readonly kind: 'json'; readonly array: boolean; readonly gzip: boolean }
+  /** JSON Lines that the submitter made on its own disk. */
+  | { readonly kind: 'tidied' };
+
+export interface ScanColumn {
+  readonly field: Field;
+  /** The stored column that holds it. With neither this nor `values`, it is null. */
+  readonly stored?: Field | undefined;
+  /** Its value in each of the files, in the plain spelling of its type. */
+  readonly values?: readonly (string | null)[] | undefined;
+  /** Whether a failure may quote the value. */
+  readonly quotable: boolean;
+}
+
+/** Which of the plain spellings a file's text may not use, because they would be misread. */
+export interface Doubts {
+  /** `1.234` may be a thousand and more. */
+  readonly thousands?: boolean;
+  /** A timestamp without an offset is not in UTC. */
+  readonly localTimes?: boolean;
+}
+
+/** Files that are laid out alike, and the columns to make of them. */
+export interface Scan {
+  /** Names the scan in its failures. */
+  readonly id: string;
+  readonly format: ScanFormat;
+  readonly files: readonly string[];
+  /** All columns of a CSV or Parquet file, or the keys to take from JSON. In text formats each scalar is a string. */
+  readonly stored: Schema;
+  readonly columns: readonly ScanColumn[];
+  readonly doubts?: Doubts;
+  /** A row with a value that does not fit fails the query, unless this says to leave it out. */
+  readonly skipsBadRows?: boolean;
+}
+
+/** What a scan's own check found. */
+export interface ScanFailure {
+  /** The place in `columns`; none if the row as a whole is at fault. */
+  readonly column: number | undefined;
+  /** Counts from 1. Only Parquet knows it. */
+  readonly row: number | undefined;
+  readonly file: string;
+  readonly value: string | undefined;
+}
+
+const FAILURE = /\[BAD_READ\] (\S+) (\d*) (\d*) (.*?)\|\|(?:=(.*?))?\|\|END/s;
+
+/** The failure of scan `id` in an engine's message. */
+export function scanFailureIn(message: string, id: string): ScanFailure | undefined {
+  const [, found, column, row, file = '', value] = FAILURE.exec(message) ?? [];
+  if (found !== id) return undefined;
+  return { column: column ? Number(column) : undefined, row: row ? Number(row) : undefined, file, value };
+}
+
+/** Parquet files that can be read as one table. */
+export interface ParquetGroup {
+  readonly files: readonly string[];
+  readonly schema: Schema;
+  /** Where it comes free with the schema. */
+  readonly rowCount: number | undefined;
+}
+
+/** Rows whose source can change under the plans that read them. */
+export interface View {
+  readonly rows: Relation;
+  replace(rows: Relation): Promise<void>;
+}
+
+export interface RemoteFile {
+  readonly location: string;
+  readonly size: number;
+  readonly modified: Date;
+}
+
+/** A path as a glob of Hadoop's that matches it alone. */
+export const escapeGlob = (path: string): string => path.replace(/[\\*?[\]{},^]/g, '\\$&');
+
+/** Files that the engine reaches and the submitter does not. */
+export interface RemoteFiles {
+  /** The files at or below `root`, or those in the folders below it that match a glob, without the hidden ones. */
+  list(root: string, globs: readonly string[]): Promise<readonly RemoteFile[]>;
+  /** About the first `length` bytes of each file. */
+  heads(files: readonly RemoteFile[], length: number): Promise<readonly Uint8Array[]>;
+  download(file: RemoteFile, localFile: string): Promise<void>;
+}
+
+export interface FileReader {
+  /** Absent on an engine that runs inside the submitter. */
+  readonly remote?: RemoteFiles;
+  parquetGroups(files: readonly string[]): Promise<readonly ParquetGroup[]>;
+  /** The scan's rows. Each value is checked as a later query uses it, so that no pass is spent on checking. */
+  scan(scan: Scan): Promise<Relation>;
+  /** For each row that does not fit: `file`, `row`, the place of its first bad `column`, and all columns as text. */
+  rejects(scan: Scan): Promise<Relation>;
+  view(rows: Relation): Promise<View>;
+  /** Lets a reader explain its failures, which surface in whichever later query runs its SQL. */
+  onFailure(explain: (message: string) => Promise<Error | undefined>): void;
+}

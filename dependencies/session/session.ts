@@ -1,3 +1,4 @@
+import { withRereads } from '../datasets/rereading.ts';
 import type { RunContext, Scope } from '../datasets/scope.ts';
 import { storageOf } from '../datasets/storages.ts';
 import { openEngine } from '../engines/open_engine.ts';
@@ -34,7 +35,8 @@ export interface OpenSession {
 }
 
 export async function openSession({ progress, ...options }: SessionOptions): Promise<OpenSession> {
-  const { context, settings, logger, signal, track } = options;
+  const { context, settings, logger, signal } = options;
+  const track: Scope['track'] = (action, work) => options.track(action, () => withRereads(work));
   const label = `${context.job} ${context.runId}`;
   const engine = await openEngine({ settings: settings.engine, label, logger, progress, signal });
   const cleanUps = [() => engine.driver.close()];
@@ -42,6 +44,7 @@ export async function openSession({ progress, ...options }: SessionOptions): Pro
     ...options,
     context: Object.freeze({ ...context }),
     engine,
+    track,
     runner: createRunner({ engine, track }),
     storageOf: options.storageOf ?? storageOf,
     onClose: (cleanUp) => void cleanUps.push(cleanUp),

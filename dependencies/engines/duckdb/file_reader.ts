@@ -1,7 +1,133 @@
-import type { EngineOptions } from '../engine.ts';
-import type { FileReader } from '../file_reader.ts';
+import { type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
+import { messageOf, QueryError } from '../../errors/errors.ts';
+import type { Relation } from '../../plan/relations.ts';
+import { containsType, type DataType, type Field, STRING, TIMESTAMP } from '../../plan/types.ts';
+import type { FileReader, ParquetGroup, Scan } from '../file_reader.ts';
+import { rejectsQuery, type ScanSource, scanQuery } from '../sql/scan_query.ts';
 import type { DuckDbDriver } from './driver.ts';
+import { scanDialect as dialect } from './scan_dialect.ts';
+import { fromDuckDbType } from './vectors.ts';
 
-export function createFileReader(_driver: DuckDbDriver, _options: EngineOptions): FileReader {
-  throw new Error('TODO');
+const { identifier, text } = dialect;
+
+const FILE = '_submit_file';
+
+/** A double keeps this many digits, and DuckDB's JSON parser makes one of each number with a fraction. */
+const EXACT_DIGITS = 15;
+const UP_TO_A_NUMBER = String.raw`((?:"(?:[^"\\]|\\.)*"|[^"0-9-])*)(-?[0-9][0-9.eE+-]*)`;
+
+/** Files as the list that DuckDB's readers take, in which no name acts as a glob. */
+export function fileList(files: readonly string[]): string {
+  return `[${files.map((file) => text(file.replace(/[*?[]/g, '[$&]'))).join(', ')}]`;
+}
+
+function readCall({ format, files, stored }: Scan): string {
+  const common = `${fileList(files)}, hive_partitioning = false, filename = ${text(FILE)}`;
+  if (format.kind === 'parquet') return `read_parquet(${common})`;
+  const compression = `compression = ${'gzip' in format && format.gzip ? "'gzip'" : "'uncompressed'"}`;
+  const columns = `columns = {${stored.map(({ name, type }) => `${text(name)}: ${text(dialect.type(type))}`).join(', ')}}`;
+  if (format.kind === 'csv') {
+    return (
+      `read_csv(${common}, ${compression}, ${columns}, auto_detect = false, header = ${format.header !== undefined}, ` +
+      `delim = ${text(format.delimiter)}, quote = ${text(format.quote)}, escape = ${text(format.escape)}, ` +
+      'allow_quoted_nulls = false)'
+    );
+  }
+  const layout = format.kind === 'json' && format.array ? 'array' : 'newline_delimited';
+  return `read_json(${common}, ${compression}, ${columns}, format = '${layout}')`;
+}
+
+/** Reads JSON with each number put in quotes first, so that it keeps all its digits. */
+function exactJson(scan: Scan): string {
+  const objects = readCall(scan)
+    .replace(/^read_json/, 'read_json_objects')
+    .replace(/, columns = \{.*\}, format/s, ', format');
+  const quoted = `regexp_replace(json || ' 0', ${text(UP_TO_A_NUMBER)}, '\\1"\\2"', 'g')[:-4]`;
+  const types = Object.fromEntries(scan.stored.map(({ name }) => [name, 'JSON']));
+  const record = `CASE WHEN json LIKE '{%' THEN json_transform(${quoted}, ${text(JSON.stringify(types))}) ELSE error('Malformed JSON in file "' || ${FILE} || '"') END`;
+  const columns = scan.stored.map(({ name, type }) => {
+    const json = `record.${identifier(name)}`;
+    return `${type.kind === 'string' ? `${json} ->> '$'` : `CAST(${json} AS ${dialect.type(type)})`} AS ${identifier(name)}`;
+  });
+  return `(SELECT ${FILE}, ${columns.join(', ')} FROM (SELECT ${FILE}, ${record} AS record FROM ${objects}))`;
+}
+
+export function createFileReader(driver: DuckDbDriver): FileReader {
+  const nanosecondColumns = new WeakSet<Field>();
+  let views = 0;
+
+  function sourceOf(scan: Scan): ScanSource {
+    const isParquet = scan.format.kind === 'parquet';
+    const isWide = (type: DataType): boolean => type.kind === 'decimal' && type.precision > EXACT_DIGITS;
+    const needsDigits =
+      scan.format.kind === 'json' && scan.columns.some(({ field }) => containsType(field.type, isWide));
+    const isNumbered = isParquet && !scan.stored.some(({ name }) => name.toLowerCase() === 'file_row_number');
+    const list = (values: readonly (string | null)[]): string =>
+      `[${values.map((value) => (value === null ? 'NULL' : text(value))).join(', ')}]`;
+    return {
+      from: `${needsDigits ? exactJson(scan) : readCall(scan)} AS _file`,
+      file: FILE,
+      row: isNumbered ? 'file_row_number + 1' : undefined,
+      column(stored) {
+        const sql = `_file.${identifier(stored.name)}`;
+        const tests = nanosecondColumns.has(stored) ? [`coalesce(epoch_ns(${sql}) % 1000, 0) = 0`] : [];
+        return { value: isParquet ? `(CAST(${sql} AS ${dialect.type(stored.type)}))` : sql, tests };
+      },
+      ofFile: (values) => `${list(values)}[list_position(${list(scan.files)}, replace(${FILE}, '\\', '/'))]`,
+    };
+  }
+
+  function storedField(name: string, type: DuckDBType, isInt96: boolean): Field {
+    try {
+      const field = { name, type: isInt96 ? TIMESTAMP : fromDuckDbType(type, name), nullable: true };
+      if (type.typeId === DuckDBTypeId.TIMESTAMP_NS) nanosecondColumns.add(field);
+      return field;
+    } catch (error) {
+      if (!(error instanceof QueryError)) throw error;
+      // A time of day or an interval has no type of ours, and loses nothing as text.
+      return { name, type: STRING, nullable: true };
+    }
+  }
+
+  const parquetGroups = (files: readonly string[]): Promise<ParquetGroup[]> =>
+    driver.withConnection(async (execute, connection) => {
+      const parts =
+        "concat_ws(':', name, type, repetition_type, num_children, converted_type, scale, precision, logical_type)";
+      const shapes = await execute(
+        `SELECT list(file_name ORDER BY file_name), sum(num_rows)::BIGINT, any_value(int96) FROM (
+          SELECT file_name, list(${parts} ORDER BY column_id)[2:] AS shape, list(name) FILTER (type = 'INT96') AS int96
+          FROM parquet_schema(${fileList(files)}) GROUP BY file_name
+        ) JOIN parquet_file_metadata(${fileList(files)}) USING (file_name) GROUP BY shape ORDER BY 1`,
+      );
+      const groups: ParquetGroup[] = [];
+      for (const [names, rowCount, int96] of shapes as [string[], bigint, string[] | null][]) {
+        const first = fileList(names.slice(0, 1));
+        const statement = await connection
+          .prepare(`FROM read_parquet(${first}, hive_partitioning = false)`)
+          .catch((error: unknown) => Promise.reject(new QueryError(undefined, `${names[0]}: ${messageOf(error)}`)));
+        const schema = Array.from({ length: statement.columnCount }, (_, at) => {
+          const [name, type] = [statement.columnName(at), statement.columnType(at)];
+          return storedField(name, type, type.typeId === DuckDBTypeId.TIMESTAMP && Boolean(int96?.includes(name)));
+        });
+        statement.destroySync();
+        groups.push({ files: names, schema, rowCount: Number(rowCount) });
+      }
+      return groups;
+    });
+
+  return {
+    parquetGroups,
+    scan: async (scan) => scanQuery(scan, sourceOf(scan), dialect),
+    rejects: async (scan) => rejectsQuery(scan, sourceOf(scan), dialect),
+    async view(rows) {
+      views += 1;
+      const name = `_submit_read_${views}`;
+      const replace = async (source: Relation): Promise<void> => {
+        await driver.execute(`CREATE OR REPLACE VIEW ${name} AS ${await driver.prepare(source)}`);
+      };
+      await replace(rows);
+      return { rows: { kind: 'native', schema: rows.schema, sql: `SELECT * FROM ${name}` }, replace };
+    },
+    onFailure: (explain) => driver.translateErrors((message) => explain(message.replace(/\nLINE \d+: .*$/s, ''))),
+  };
 }

@@ -1,0 +1,139 @@
+import { type ParquetGroup, type Scan, type ScanFailure, scanFailureIn } from '../../engines/file_reader.ts';
+import { BadDataError, QueryError } from '../../errors/errors.ts';
+import { typeToDdl } from '../../plan/ddl.ts';
+import { matchNames } from '../../plan/name_matching.ts';
+import { type DataType, type Field, isNested, type Schema } from '../../plan/types.ts';
+import { type DataFile, vanished } from './file_tree.ts';
+import {
+  type BadRow,
+  badRowError,
+  concatenated,
+  groupBy,
+  mentions,
+  type Reading,
+  type ReadRows,
+  reportMissing,
+  scanColumns,
+  shown,
+  storedIn,
+} from './reading.ts';
+
+const namesOf = (schema: Schema): string[] => schema.map((field) => field.name);
+
+/** The declared fields, nested ones too, that a file lacks. */
+function missingFields(declared: Schema, stored: Schema, prefix = ''): Field[] {
+  const inside = (wanted: DataType, found: DataType, path: string): Field[] => {
+    if (wanted.kind === 'array' && found.kind === 'array') return inside(wanted.element.type, found.element.type, path);
+    if (wanted.kind === 'map' && found.kind === 'map') return inside(wanted.value.type, found.value.type, path);
+    return wanted.kind === 'struct' && found.kind === 'struct'
+      ? missingFields(wanted.fields, found.fields, `${path}.`)
+      : [];
+  };
+  const places = matchNames(namesOf(declared), namesOf(stored));
+  return declared.flatMap((field, at) => {
+    const [found, name] = [stored[places[at]?.[0] ?? -1], prefix + field.name];
+    return found ? inside(field.type, found.type, name) : [{ ...field, name }];
+  });
+}
+
+function scanOf(reading: Reading, files: readonly [DataFile, ...DataFile[]], stored: Schema): Scan {
+  const [first] = files;
+  const fields = storedIn(first, reading);
+  const places = matchNames(namesOf(fields), namesOf(stored));
+  const twice = fields.find((_, at) => (places[at]?.length ?? 0) > 1);
+  if (twice) throw new BadDataError(`${first.location} has the column '${twice.name}' twice, spelt in two ways.`);
+  if (fields.length > 0 && places.every((found) => found.length === 0)) {
+    throw new BadDataError(
+      `${first.location} has none of the columns ${namesOf(fields).join(', ')}; it has ${namesOf(stored).join(', ')}.`,
+    );
+  }
+  reportMissing(reading, first.location, missingFields(fields, stored), namesOf(stored));
+  return {
+    id: reading.id,
+    format: { kind: 'parquet' },
+    files: files.map((file) => file.location),
+    stored,
+    columns: scanColumns(reading, files, (field) => stored[places[fields.indexOf(field)]?.[0] ?? -1]),
+    skipsBadRows: reading.badRows !== undefined,
+  };
+}
+
+function badRowOf(scans: readonly Scan[], failure: ScanFailure): BadRow {
+  const isFile = (location: string): boolean => mentions(failure.file, { location });
+  const scan = scans.find(({ files }) => files.some(isFile)) ?? scans[0];
+  const { field, stored, quotable = false } = scan?.columns[failure.column ?? 0] ?? {};
+  const [from, to] = [stored, field].map((column) => column && typeToDdl(column.type));
+  let problem = `is stored as ${from}, and cannot be read as ${to} without loss`;
+  if (from === to && failure.value && field?.type.kind === 'timestamp_ntz') problem = 'is finer than a microsecond';
+  else if (from === to && field && isNested(field.type)) problem = 'is or holds a null that is declared notNull';
+  else if (from === to || (quotable && failure.value === undefined)) {
+    problem = 'is not allowed, since the column is declared notNull';
+  }
+  return {
+    file: scan?.files.findLast(isFile) ?? failure.file,
+    line: failure.row ?? null,
+    column: field?.name ?? null,
+    value: failure.value ?? null,
+    problem: `${shown(failure.value, !quotable)} ${problem}`,
+    record: null,
+  };
+}
+
+type Reject = [file: string, row: bigint | null, column: number, ...texts: (string | null)[]];
+
+async function collectBadRows({ scope, reader, badRows }: Reading, scan: Scan): Promise<void> {
+  for await (const batch of scope.runner.rows(await reader.rejects(scan))) {
+    for (const [file, row, column, ...texts] of batch as readonly Reject[]) {
+      const failure = { file, row: row === null ? undefined : Number(row), column, value: texts[column] ?? undefined };
+      const record = Object.fromEntries(scan.columns.map(({ field }, at) => [field.name, texts[at]]));
+      badRows?.push({ ...badRowOf([scan], failure), record: JSON.stringify(record) });
+    }
+  }
+}
+
+/** Why an engine could not open a file that its message names. */
+function unreadable(files: readonly DataFile[], message: string, mayQuote: boolean): Error | undefined {
+  const file = files.find((each) => mentions(message, each));
+  if (!file) return undefined;
+  if (/No files found|No such file|FILE_NOT_EXIST|PATH_NOT_FOUND|HTTP 404/.test(message))
+    return vanished(file.location);
+  if (/Permission denied|HTTP|Connection/i.test(message)) return undefined;
+  return new BadDataError(
+    `${file.location} cannot be read as Parquet${mayQuote ? `: ${message.split('\n')[0]}` : '.'}`,
+  );
+}
+
+/** The files' schemas, or which of them is not Parquet. */
+export async function parquetGroupsOf({
+  reader,
+  files,
+}: Pick<Reading, 'reader' | 'files'>): Promise<readonly ParquetGroup[]> {
+  const empty = files.find((file) => file.size === 0);
+  if (empty) throw new BadDataError(`${empty.location} is empty, which no finished Parquet file is.`);
+  return reader.parquetGroups(files.map((file) => file.location)).catch((error: unknown) => {
+    throw (error instanceof QueryError && unreadable(files, error.message, true)) || error;
+  });
+}
+
+export async function readParquet(reading: Reading): Promise<ReadRows> {
+  const { reader, dataset, files, badRows } = reading;
+  const groups = await parquetGroupsOf(reading);
+  const byLocation = new Map(files.map((file) => [file.location, file]));
+  const scans = groups.flatMap((group) => {
+    const members = group.files.map((location) => byLocation.get(location) as DataFile);
+    return groupBy(members, (file) => Object.keys(file.partition).join('/')).map((alike) =>
+      scanOf(reading, alike, group.schema),
+    );
+  });
+  reader.onFailure(async (message) => {
+    const failure = scanFailureIn(message, reading.id);
+    if (failure) return badRowError(badRowOf(scans, failure), 'row');
+    return message.includes('[BAD_READ]') ? undefined : unreadable(files, message, dataset.personal.length === 0);
+  });
+  for (const scan of badRows ? scans : []) await collectBadRows(reading, scan);
+  const total = groups.reduce((sum, { rowCount }) => sum + (rowCount ?? Number.NaN), 0);
+  return {
+    rows: concatenated(dataset.schema, await Promise.all(scans.map((scan) => reader.scan(scan)))),
+    rowCount: Number.isNaN(total) ? undefined : total - (badRows?.length ?? 0),
+  };
+}

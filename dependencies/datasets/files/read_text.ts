@@ -1,0 +1,139 @@
+import { BAD_COLUMNS, type Scan, scanFailureIn, type View } from '../../engines/file_reader.ts';
+import { BadDataError, codeOf } from '../../errors/errors.ts';
+import type { Relation } from '../../plan/relations.ts';
+import { STRING } from '../../plan/types.ts';
+import { RereadError, withRereads } from '../rereading.ts';
+import { storedFields } from '../text/json_layout.ts';
+import { vanished } from './file_tree.ts';
+import { inspectTexts, type TextFile } from './inspect_text.ts';
+import { badRowError, concatenated, groupBy, mentions, type Reading, type ReadRows, scanColumns } from './reading.ts';
+import { countUsingAll } from './row_count.ts';
+import type { Tidied } from './tidy.ts';
+
+/** Two repairs leave no file untidied. Any more come from queries that had started before them. */
+const MOST_REPAIRS = 4;
+
+/**
+ * CSV or JSON files behind one view. The engine reads a file itself if its start is plain. When a query then trips
+ * over something further in, the file is tidied, and the view is pointed at the copy.
+ */
+class TextRead {
+  readonly #reading: Reading;
+  readonly #files: readonly TextFile[];
+  readonly #tidied = new Map<TextFile, Tidied>();
+  #view: View | undefined;
+  #repair: Promise<Error> | undefined;
+  #repairs = 0;
+
+  constructor(reading: Reading, files: readonly TextFile[]) {
+    this.#reading = reading;
+    this.#files = files;
+  }
+
+  get rowCount(): number | undefined {
+    const counts = this.#files.map((file) => this.#tidied.get(file)?.rowCount ?? file.rowCount ?? Number.NaN);
+    const total = counts.reduce((sum, count) => sum + count, 0);
+    return Number.isNaN(total) ? undefined : total;
+  }
+
+  async open(): Promise<Relation> {
+    await this.#tidy(this.#files.filter((file) => !file.looksPlain));
+    this.#view = await this.#reading.reader.view(await this.#rows());
+    this.#reading.reader.onFailure((message) => this.#explain(message));
+    return this.#view.rows;
+  }
+
+  async #tidy(files: readonly TextFile[], needed?: string): Promise<void> {
+    for (const source of files) {
+      const { tidy } = await import('./tidy.ts');
+      const tidied = await tidy(this.#reading, source, needed).catch((error: unknown) => {
+        throw codeOf(error) === 'ENOENT' ? vanished(source.file.location) : error;
+      });
+      this.#tidied.set(source, tidied);
+    }
+  }
+
+  #direct(): TextFile[] {
+    return this.#files.filter((file) => !this.#tidied.has(file));
+  }
+
+  async #rows(): Promise<Relation> {
+    const { id, dataset, reader } = this.#reading;
+    const { decimal, timezone = 'UTC' } = dataset.settings;
+    const alike = groupBy(this.#direct(), ({ layout, file }) =>
+      JSON.stringify([layout.direct, Object.keys(file.partition)]),
+    );
+    const scans = alike.map((group): Scan => {
+      const [{ layout, expected }] = group;
+      const { format, stored, sources } = layout.direct as NonNullable<typeof layout.direct>;
+      const files = group.map(({ file }) => file);
+      return {
+        id,
+        format,
+        stored,
+        files: files.map((file) => file.location),
+        columns: scanColumns(this.#reading, files, (field) => sources[expected.fields.indexOf(field)]),
+        doubts: { thousands: layout.mayUseDecimalComma && !decimal, localTimes: timezone !== 'UTC' },
+      };
+    });
+    if (this.#tidied.size > 0) {
+      const stored = storedFields(dataset.schema);
+      scans.push({
+        id: `${id}-tidied`,
+        format: { kind: 'tidied' },
+        stored: [...stored, { name: BAD_COLUMNS, type: STRING, nullable: true }],
+        files: Array.from(this.#tidied.values(), ({ path }) => path),
+        columns: dataset.schema.map((field, at) => ({ field, stored: stored[at], quotable: false })),
+      });
+    }
+    return concatenated(dataset.schema, await Promise.all(scans.map((scan) => reader.scan(scan))));
+  }
+
+  async #explain(message: string): Promise<Error | undefined> {
+    const { id, dataset } = this.#reading;
+    const inCopy = scanFailureIn(message, `${id}-tidied`);
+    if (inCopy) {
+      const name = dataset.schema[inCopy.column ?? 0]?.name ?? '';
+      const bad = [...this.#tidied.values()].find(({ firstBad }) => firstBad.has(name))?.firstBad.get(name);
+      return bad
+        ? badRowError(bad)
+        : new BadDataError(`Column '${name}' of '${dataset.name}' has a value that the engine cannot hold.`);
+    }
+    const failure = scanFailureIn(message, id);
+    if (!failure && message.includes('[BAD_READ]')) return undefined;
+    const named = this.#direct().filter(
+      ({ file, opening }) => mentions(message, file) || (opening.gzip && /gzip/i.test(message)),
+    );
+    if (!failure && named.length === 0) return undefined;
+    // Files that come together tend to share their ways, so a second failure has all of them tidied.
+    const files = this.#repairs > 0 || named.length === 0 ? [...new Set([...named, ...this.#direct()])] : named;
+    this.#repair ??= this.#repaired(files, dataset.schema[failure?.column ?? -1]?.name).finally(() => {
+      this.#repair = undefined;
+    });
+    return this.#repair;
+  }
+
+  async #repaired(files: readonly TextFile[], column: string | undefined): Promise<Error> {
+    const { dataset, option } = this.#reading;
+    try {
+      await this.#tidy(files, column);
+      await this.#view?.replace(await this.#rows());
+    } catch (error) {
+      if (error instanceof Error) return error;
+      throw error;
+    }
+    this.#repairs += 1;
+    const message =
+      `${files[0]?.file.location ?? dataset.location} needs tidying, which showed only part of the way in. ` +
+      `Set ${option('tidy')}=true to have that done first.`;
+    return this.#repairs > MOST_REPAIRS ? new BadDataError(message) : new RereadError(message);
+  }
+}
+
+export async function readText(reading: Reading): Promise<ReadRows> {
+  const read = new TextRead(reading, await inspectTexts(reading));
+  const rows = await read.open();
+  // A quarantine must know all bad rows first. The engine tries each value, and only files that fail are tidied.
+  const counted = reading.badRows && (await withRereads(() => countUsingAll(rows, reading.scope)));
+  return { rows, rowCount: counted ?? read.rowCount };
+}

@@ -1,0 +1,99 @@
+import { BadDataError } from '../../errors/errors.ts';
+import { commonType } from '../../plan/coercion.ts';
+import { type Field, type Schema, STRING } from '../../plan/types.ts';
+import type { DatasetSettings, Format } from '../declaration.ts';
+import type { DataFile } from '../files/file_tree.ts';
+import { parquetGroupsOf } from '../files/read_parquet.ts';
+import { groupBy, type Reading } from '../files/reading.ts';
+import { csvLayout } from '../text/csv_layout.ts';
+import { guessCsv, jsonFields, jsonObjects, textType } from '../text/inference.ts';
+import type { Sample } from '../text/records.ts';
+import { openText } from '../text/text_file.ts';
+
+/** Types are inferred from this many bytes, shared among the first files. */
+const SAMPLED_BYTES = 1 << 23;
+const SAMPLED_FILES = 32;
+
+type Source = Pick<Reading, 'reader' | 'tree' | 'files' | 'option'> & { readonly settings: DatasetSettings };
+
+const byName = <T extends { readonly name: string }>(columns: readonly T[]) =>
+  groupBy(columns, ({ name }) => name.toLowerCase());
+
+async function parquetSchema(source: Source): Promise<Schema> {
+  const fields = (await parquetGroupsOf(source)).flatMap(({ schema }) => schema);
+  return byName(fields).map(([first, ...others]) => {
+    const type = others.reduce((common, other) => commonType(common, other.type) ?? common, first.type);
+    return { name: first.name, type: type.kind === 'null' ? STRING : type, nullable: true };
+  });
+}
+
+async function samplesOf({ tree, files, settings, option }: Source): Promise<(Sample & { location: string })[]> {
+  const sampled = files.filter((file) => file.size > 0).slice(0, SAMPLED_FILES);
+  const length = Math.floor(SAMPLED_BYTES / Math.max(1, sampled.length));
+  const heads = await tree.heads(sampled, length);
+  const open = async ({ location, size }: DataFile, at: number) => ({
+    location,
+    ...(await openText(heads[at] as Uint8Array, size, { location, settings, option }, length)),
+  });
+  return Promise.all(sampled.map(open));
+}
+
+function csvSchema(samples: readonly (Sample & { location: string })[], { settings, option }: Source): Schema {
+  const columns = samples.flatMap((sample) => {
+    const { dialect, skipped, names } = guessCsv(sample, { settings, option });
+    const fields = names.filter(Boolean).map((name): Field => ({ name, type: STRING, nullable: true }));
+    if (fields.length === 0) return [];
+    const known = { ...settings, delimiter: dialect.delimiter, skip_rows: skipped };
+    const layout = csvLayout(sample, { location: sample.location, fields, settings: known, personal: [], option });
+    const records = layout
+      .reader()
+      .push(sample.text, sample.isWhole)
+      .filter(({ problem }) => problem === undefined);
+    return fields.map(({ name }, at) => ({
+      name,
+      layout,
+      texts: records.map(({ values }) => values[at] as string | null),
+    }));
+  });
+  return byName(columns).map((same) => ({
+    name: same[0].name,
+    type: textType(
+      same.flatMap(({ texts }) => texts),
+      { settings, option },
+      same[0].layout.mayUseDecimalComma,
+    ),
+    nullable: true,
+  }));
+}
+
+async function storedSchema(format: Format, source: Source): Promise<Schema> {
+  if (format === 'parquet') return parquetSchema(source);
+  const samples = await samplesOf(source);
+  return format === 'csv' ? csvSchema(samples, source) : jsonFields(samples.flatMap(jsonObjects));
+}
+
+/** The columns of files that have no declaration, and after them those in their folders' names. */
+export async function inferSchema(format: Format, location: string, source: Source): Promise<Schema> {
+  const stored = await storedSchema(format, source);
+  if (stored.length === 0) {
+    throw new BadDataError(
+      `${location} has no ${format} record to infer a schema from. If it may be empty, give a schema.`,
+    );
+  }
+  const inPaths = source.files.flatMap(({ partition }) =>
+    Object.entries(partition).map(([name, value]) => ({ name, value })),
+  );
+  const keys = byName(inPaths).filter(
+    ([{ name }]) => !stored.some((field) => field.name.toLowerCase() === name.toLowerCase()),
+  );
+  const typeOf = (values: readonly (string | null)[]) =>
+    // `month=03` is a number, unlike `03` in a file.
+    textType(
+      values.map((value) => value?.replace(/^0(?=\d$)/, '') ?? null),
+      { settings: { decimal: '.' }, option: source.option },
+    );
+  return [
+    ...stored,
+    ...keys.map((same) => ({ name: same[0].name, type: typeOf(same.map(({ value }) => value)), nullable: true })),
+  ];
+}

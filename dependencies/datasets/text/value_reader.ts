@@ -1,0 +1,278 @@
+import { plainSpelling } from '../../engines/plain_spelling.ts';
+import { typeToDdl } from '../../plan/ddl.ts';
+import {
+  type ColumnType,
+  type DataType,
+  INTEGER_BITS,
+  isFloating,
+  isIntegral,
+  isNested,
+  isNumeric,
+} from '../../plan/types.ts';
+import { checkZone, occurrences } from '../../time/zone.ts';
+import { isObject, JsonNumber, jsonText, parseJson, valuesIn } from './json_layout.ts';
+import { atScale, type DecimalMark, readNonFinite, readNumber } from './number_spellings.ts';
+import type { Expected } from './records.ts';
+import { type DateOrder, patternReader, readTime, type WallTime } from './time_spellings.ts';
+
+/** A value that does not fit its column. Thrown, and no `Error`, since a stack for each would be slow. */
+export class Misfit {
+  /** The column, and the way into it. */
+  path = '';
+  value: string | null = null;
+  /** Follows the value in a sentence. */
+  readonly problem: string;
+
+  /** Whether it fits in two ways, and not in none. */
+  readonly isUnclear: boolean;
+
+  constructor(problem: string, isUnclear = false) {
+    this.isUnclear = isUnclear;
+    this.problem = problem;
+  }
+}
+
+const TRUTH = new Map<string, string>([
+  ...['true', 't', 'yes', 'y', '1'].map((word) => [word, 'true'] as const),
+  ...['false', 'f', 'no', 'n', '0'].map((word) => [word, 'false'] as const),
+]);
+const LOOKS_NULL = /^(null|none|nil|n\/?a|#n\/a|nan|nat|\\n|-+|\?)$/i;
+
+/** Which of two conventions each column follows: that of its first value that fits only one, or else the file's. */
+class Conventions<C extends string> {
+  readonly #columns = new Map<string, C>();
+  readonly #assumed = new Map<string, C | undefined>();
+  readonly #choices: readonly [C, C];
+
+  constructor(...choices: [C, C]) {
+    this.#choices = choices;
+  }
+
+  #of(column: string): C | undefined {
+    const seen = new Set(this.#columns.values());
+    return this.#columns.get(column) ?? (seen.size === 1 ? [...seen][0] : undefined);
+  }
+
+  /** Whether a value was read before a later one showed its column's convention. */
+  get wasHasty(): boolean {
+    return [...this.#assumed].some(([column, assumed]) => this.#of(column) !== assumed);
+  }
+
+  startOver(): void {
+    this.#assumed.clear();
+  }
+
+  /** `usual` is what a value is read by when nothing in the file says otherwise. */
+  read<T>(column: string, read: (convention: C) => T | undefined, usual?: C): T | undefined | 'unclear' | 'mixed' {
+    const [first, second] = this.#choices;
+    const [a, b] = [read(first), read(second)];
+    if (a === b || (typeof a === 'object' && JSON.stringify(a) === JSON.stringify(b))) return a;
+    if (a === undefined || b === undefined) {
+      const only = a === undefined ? second : first;
+      if (!this.#columns.has(column)) this.#columns.set(column, only);
+      return this.#columns.get(column) === only ? (a ?? b) : 'mixed';
+    }
+    const known = this.#columns.get(column) ?? this.#of(column);
+    if (!this.#assumed.has(column)) this.#assumed.set(column, known);
+    const chosen = known ?? usual;
+    return chosen === undefined ? 'unclear' : chosen === first ? a : b;
+  }
+}
+
+/** Reads one file's values, as people spell them, into the plain spellings that the engines take. */
+export class ValueReader {
+  /** Whether any value so far was not spelt plainly. */
+  sawUntidy = false;
+  readonly #expected: Pick<Expected, 'settings' | 'option'>;
+  readonly #mayUseDecimalComma: boolean;
+  readonly #marks = new Conventions<DecimalMark>('.', ',');
+  readonly #orders = new Conventions<DateOrder>('day', 'month');
+  readonly #patterns: Partial<Record<'date_format' | 'timestamp_format', (text: string) => WallTime | undefined>> = {};
+  readonly #plain = new Map<DataType, RegExp>();
+
+  constructor(expected: Pick<Expected, 'settings' | 'option'>, mayUseDecimalComma = false) {
+    const { settings, option } = expected;
+    this.#expected = expected;
+    this.#mayUseDecimalComma = mayUseDecimalComma;
+    if (settings.timezone !== undefined) checkZone(settings.timezone);
+    for (const name of ['date_format', 'timestamp_format'] as const) {
+      if (settings[name] !== undefined) this.#patterns[name] = patternReader(settings[name], option(name));
+    }
+  }
+
+  /** Whether the file must be read again, with what its later values have shown. */
+  get wasHasty(): boolean {
+    return this.#marks.wasHasty || this.#orders.wasHasty;
+  }
+
+  startOver(): void {
+    this.#marks.startOver();
+    this.#orders.startOver();
+  }
+
+  /** The value with each scalar as plain text. Throws a `Misfit`. */
+  read(value: unknown, { type, nullable }: ColumnType, path: string): unknown {
+    try {
+      const isEmpty = type.kind !== 'string' && typeof value === 'string' && value.trim() === '';
+      this.sawUntidy ||= isEmpty;
+      if (value !== null && value !== undefined && !isEmpty) {
+        return isNested(type) ? this.#nested(value, type, path) : this.#scalar(value, type, path);
+      }
+      if (nullable) return null;
+      throw new Misfit('is not allowed, since the column is declared notNull');
+    } catch (error) {
+      if (error instanceof Misfit && error.path === '') {
+        error.path = path;
+        this.sawUntidy ||= error.isUnclear;
+        error.value =
+          value === null || value === undefined ? null : typeof value === 'string' ? value : jsonText(value);
+      }
+      throw error;
+    }
+  }
+
+  /** Like `read`, for a caller that asks only whether the value fits. */
+  misfitOf(value: unknown, type: ColumnType, path: string): Misfit | undefined {
+    try {
+      this.read(value, type, path);
+      return undefined;
+    } catch (error) {
+      if (error instanceof Misfit) return error;
+      throw error;
+    }
+  }
+
+  #nested(given: unknown, type: DataType, path: string): unknown {
+    let value = given;
+    if (typeof given === 'string') {
+      this.sawUntidy = true;
+      try {
+        value = parseJson(given);
+      } catch {
+        throw new Misfit(`is not JSON, which ${typeToDdl(type)} needs`);
+      }
+    }
+    if (type.kind === 'array' && Array.isArray(value)) {
+      return value.map((item) => this.read(item, type.element, `${path}[]`));
+    }
+    if (type.kind === 'map' && isObject(value)) {
+      const key = { type: type.key, nullable: false };
+      const entries = Object.entries(value);
+      return Object.fromEntries(
+        entries.map(([k, v]) => [this.read(k, key, `${path} (key)`), this.read(v, type.value, `${path}[]`)]),
+      );
+    }
+    if (type.kind !== 'struct' || !isObject(value)) throw new Misfit(`is not of type ${typeToDdl(type)}`);
+    const { values, isLoose } = valuesIn(value, type.fields);
+    this.sawUntidy ||= isLoose;
+    return Object.fromEntries(
+      type.fields.map((field, at) => [field.name, this.read(values[at], field, `${path}.${field.name}`)]),
+    );
+  }
+
+  #scalar(value: unknown, type: DataType, path: string): string {
+    const given = typeof value === 'string' ? value : jsonText(value);
+    if (type.kind === 'string') {
+      // One engine prints such a number again, and `1.10` would become `1.1`.
+      this.sawUntidy ||= value instanceof JsonNumber && !/^-?\d+$/.test(given);
+      return given;
+    }
+    const text = given.trim();
+    const plain = this.#respell(text, type, path, value instanceof JsonNumber);
+    if (plain === undefined) {
+      const hint = LOOKS_NULL.test(text)
+        ? `. If it means null, list it in ${this.#expected.option('null_values')}`
+        : '';
+      throw new Misfit(`is not of type ${typeToDdl(type)}${hint || this.#spellingHint(text, type)}`);
+    }
+    if (!this.sawUntidy && plain !== given) {
+      const pattern = this.#plain.get(type) ?? new RegExp(`^(?:${plainSpelling(type)})$`);
+      this.#plain.set(type, pattern);
+      this.sawUntidy = !pattern.test(given);
+    }
+    return plain;
+  }
+
+  #spellingHint(text: string, { kind }: DataType): string {
+    if (!/\d/.test(text) || !(kind === 'date' || kind.startsWith('timestamp'))) return '';
+    const option = this.#expected.option(kind === 'date' ? 'date_format' : 'timestamp_format');
+    return `. For another spelling, set ${option} to a pattern such as dd/MM/yy`;
+  }
+
+  #respell(text: string, type: DataType, path: string, isNumber: boolean): string | undefined {
+    if (type.kind === 'boolean') return TRUTH.get(text.toLowerCase());
+    if (type.kind === 'binary') return new RegExp(`^${plainSpelling(type)}$`).test(text) ? text : undefined;
+    if (!isNumeric(type)) return this.#time(text, type, path);
+    const special = isFloating(type) ? readNonFinite(text) : undefined;
+    if (special) return special;
+    const number = isNumber || /^-?\d+$/.test(text) ? readNumber(text, '.') : this.#number(text, type, path);
+    return number === undefined ? undefined : fitted(number, type);
+  }
+
+  #number(text: string, type: DataType, path: string): string | undefined {
+    const { settings, option } = this.#expected;
+    if (settings.decimal) return readNumber(text, settings.decimal);
+    const usual = !this.#mayUseDecimalComma && (isIntegral(type) || !text.includes(',')) ? '.' : undefined;
+    const number = this.#marks.read(path, (mark) => readNumber(text, mark), usual);
+    if (number !== 'unclear' && number !== 'mixed') return number;
+    const problem =
+      number === 'mixed'
+        ? 'has another decimal mark than the values above it'
+        : 'may have a decimal mark or a thousands separator';
+    throw new Misfit(`${problem}. Set ${option('decimal')} to '.' or ','`, number === 'unclear');
+  }
+
+  #time(text: string, type: DataType, path: string): string | undefined {
+    const { settings, option } = this.#expected;
+    const [own, other] =
+      type.kind === 'date'
+        ? (['date_format', 'timestamp_format'] as const)
+        : (['timestamp_format', 'date_format'] as const);
+    const time = this.#patterns[own]
+      ? (this.#patterns[own](text) ?? (/^\d{4}-\d\d-/.test(text) ? readTime(text, 'day') : undefined))
+      : (this.#patterns[other]?.(text) ?? this.#orders.read(path, (order) => readTime(text, order)));
+    if (time === undefined) return undefined;
+    if (typeof time === 'string') {
+      const problem =
+        time === 'mixed'
+          ? 'has its day and month in another order than the values above it'
+          : 'may have the day or the month first';
+      const clock = text.includes(':') ? ` H:mm${/:.*:/.test(text) ? ':ss' : ''}${/m$/i.test(text) ? ' a' : ''}` : '';
+      const mark = text.includes('/') ? '/' : '-';
+      throw new Misfit(
+        `${problem}. Set ${option(own)} to 'd${mark}M${mark}yyyy${clock}' or 'M${mark}d${mark}yyyy${clock}'`,
+        time === 'unclear',
+      );
+    }
+    const { wall, fraction, offset } = time;
+    if (fraction.length > 6) throw new Misfit('is finer than the microseconds of a timestamp');
+    const iso = (instant: number): string =>
+      `${new Date(instant).toISOString().slice(0, -5)}${fraction && `.${fraction}`}`;
+    if (type.kind === 'date') {
+      if (!iso(wall).endsWith('T00:00:00')) throw new Misfit('has a time of day, which a date would lose');
+      return iso(wall).slice(0, 10);
+    }
+    if (type.kind === 'timestamp_ntz') {
+      if (offset !== undefined) throw new Misfit('has an offset, which a timestamp_ntz would lose');
+      return iso(wall);
+    }
+    const [instant] = offset === undefined ? occurrences(wall, settings.timezone ?? 'UTC') : [wall - offset];
+    if (instant === undefined) throw new Misfit(`is a time that the clocks of ${settings.timezone} skipped`);
+    return `${iso(instant)}Z`;
+  }
+}
+
+/** A plain number as a numeric type holds it. */
+function fitted(number: string, type: DataType): string {
+  const tooLarge = (): Misfit => new Misfit(`is out of the range of ${typeToDdl(type)}`);
+  if (isFloating(type)) {
+    if (!Number.isFinite(type.kind === 'float' ? Math.fround(Number(number)) : Number(number))) throw tooLarge();
+    return number;
+  }
+  const scale = type.kind === 'decimal' ? type.scale : 0;
+  const exact = atScale(number, scale);
+  if (exact === undefined) throw new Misfit(`has more digits after the decimal mark than ${typeToDdl(type)} holds`);
+  if (type.kind === 'decimal' && exact.replace(/^-?0?|\..*/g, '').length > type.precision - scale) throw tooLarge();
+  if (isIntegral(type) && BigInt.asIntN(INTEGER_BITS[type.kind], BigInt(exact)) !== BigInt(exact)) throw tooLarge();
+  return exact;
+}
