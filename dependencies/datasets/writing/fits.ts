@@ -25,7 +25,7 @@ type Mismatch<From extends Kind, To extends Kind, Path extends string> = [From, 
 
 type KindProblem<From extends Kind, To extends Kind, Path extends string> = 'unknown' extends From | To
   ? never
-  : [From] extends ['null' | (To extends string ? To : never) | Narrower[To & keyof Narrower]]
+  : [From] extends ['null' | (To extends string ? To : never) | Narrower[Extract<To, keyof Narrower>]]
     ? never
     : Mismatch<From, To, Path>;
 
