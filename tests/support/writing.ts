@@ -31,7 +31,7 @@ export function snapshot(folder: string): Record<string, string> {
 
 /** The names of those files, without what tells one write's from another's. */
 export const layout = (folder: string): string[] =>
-  Object.keys(snapshot(folder)).map((path) => path.replace(/-[0-9a-f]{12}\./, '.'));
+  Object.keys(snapshot(folder)).map((path) => path.replace(/-[0-9a-f]{18}\./, '.'));
 
 export const refusal = (exitCode: number, text: string | RegExp) => (error) =>
   error.exitCode === exitCode && (typeof text === 'string' ? error.message.includes(text) : text.test(error.message));

@@ -33,6 +33,16 @@ async function tagOf(files: readonly WrittenFile[], salt: string): Promise<strin
   return hash.digest('hex').slice(0, 12);
 }
 
+function columnsTag({ schema }: BoundDataset): string {
+  const names = JSON.stringify(schema.map((column) => column.name));
+  return createHash('sha1').update(names).digest('hex').slice(0, 6);
+}
+
+/** Whether a file's name says that we wrote it with the dataset's columns, which saves opening it. */
+export function isOurs(dataset: BoundDataset, location: string): boolean {
+  return /\/part-\d+-([0-9a-f]{6})[0-9a-f]{12}\.[^/]+$/.exec(location)?.[1] === columnsTag(dataset);
+}
+
 function folderOf(dataset: BoundDataset, partition: PartitionValues): string {
   for (const [key, value] of Object.entries(partition)) {
     const isTooLong = Buffer.byteLength(folderName(key, value)) > LONGEST_NAME;
@@ -55,7 +65,7 @@ export async function nameFiles(
       return { location, partition, folder: folderOf(dataset, partition) };
     })
     .sort((a, b) => (`${a.folder}\0${a.location}` < `${b.folder}\0${b.location}` ? -1 : 1));
-  const tag = await tagOf(files, naming.salt);
+  const tag = `${columnsTag(dataset)}${await tagOf(files, naming.salt)}`;
   const counts = new Map<string, number>();
   return files.map((file) => {
     const index = counts.get(file.folder) ?? 0;

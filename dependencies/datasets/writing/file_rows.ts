@@ -3,8 +3,10 @@ import { rowsRelation, selectColumns } from '../../plan/builders.ts';
 import type { Relation } from '../../plan/relations.ts';
 import type { Scope } from '../scope.ts';
 import type { BoundDataset } from '../storage.ts';
+import { localStore } from '../stores/local_store.ts';
+import type { Store } from '../stores/store.ts';
+import { schemeOf } from '../stores/store_of.ts';
 import type { NewFile } from './file_names.ts';
-import type { FileStyle } from './file_style.ts';
 import type { Staged, WriteRequest } from './request.ts';
 
 /** Whether making the write again would change the dataset again, so that it needs a receipt. */
@@ -42,11 +44,18 @@ export async function fileRows(
 }
 
 /** Staged files as the dataset's readers will see them. */
-export async function stagedRows(
-  _dataset: BoundDataset,
-  _style: FileStyle,
-  _files: readonly NewFile[],
-  _scope: Scope,
-): Promise<Relation> {
-  throw new Error('TODO');
+export async function stagedRows(dataset: BoundDataset, staged: readonly NewFile[], store: Store, scope: Scope) {
+  const [{ readFiles }, { openTree }] = await Promise.all([
+    import('../files/read_files.ts'),
+    import('../files/file_tree.ts'),
+  ]);
+  const described = staged.map(async (file) => {
+    const entry = await (schemeOf(file.location) === undefined ? localStore : store).stat(file.location);
+    return { ...file, size: entry?.size ?? 0, modified: new Date(0) };
+  });
+  const files = await Promise.all(described);
+  const settings = { ...dataset.settings, on_bad_rows: 'fail' as const };
+  const where = { ...dataset, settings, location: files[0]?.location ?? dataset.location };
+  const found = await readFiles(where, { partitions: 'all', tree: await openTree(where, scope), files }, scope);
+  return scope.runner.resolve(found.rows);
 }

@@ -3,21 +3,22 @@ import { unknownName } from '../../errors/suggest.ts';
 import { Column, toExpression } from '../../frame/column.ts';
 import { aggregate as aggregateCall, call, cast, literal } from '../../plan/build.ts';
 import { aggregate, cache, filter, project, rowsRelation } from '../../plan/builders.ts';
-import { columnOf } from '../../plan/columns.ts';
-import { columnReference, type Expression } from '../../plan/expressions.ts';
+import { columnOf, unusedName } from '../../plan/columns.ts';
+import type { Expression } from '../../plan/expressions.ts';
 import { joinOn } from '../../plan/joins.ts';
 import type { Relation } from '../../plan/relations.ts';
 import { unionAll } from '../../plan/sets.ts';
 import { containsType, type Field, isNumeric } from '../../plan/types.ts';
+import { isTimePart } from '../declaration.ts';
 import { partitionMatches } from '../partition_paths.ts';
 import type { Scope } from '../scope.ts';
-import type { BoundDataset } from '../storage.ts';
+import type { BoundDataset, PartitionValues } from '../storage.ts';
 import { asColumn } from './conform.ts';
 import { allOf, anyOf, guarded } from './guards.ts';
 import { type MergeOptions, type MergeRule, RULES, wrongWrite } from './options.ts';
 import { partitionsOfRows } from './partitions_of_rows.ts';
 import type { WriteRequest } from './request.ts';
-import { freshName, keyCounts, sampleText } from './samples.ts';
+import { keyCounts, sampleText } from './samples.ts';
 import { listed, type Target } from './target.ts';
 
 /** Beyond this, naming a merge's partitions costs more than it saves. */
@@ -25,6 +26,9 @@ const MOST_NAMED_PARTITIONS = 2000;
 
 const rulesOf = ({ update }: MergeOptions): Readonly<Record<string, MergeRule | undefined>> =>
   typeof update === 'object' ? update : {};
+
+const timeKeys = ({ partitionBy }: BoundDataset): string[] =>
+  partitionBy.filter((key) => isTimePart(key.kind)).map((key) => key.name);
 
 function mergeProblem(dataset: BoundDataset, frame: Relation, options: MergeOptions): string | undefined {
   const { keys, deleteIf } = options;
@@ -69,16 +73,14 @@ function updated(dataset: BoundDataset, column: Field, rule: MergeRule, old: Exp
 /** The existing rows with the source's applied to them. */
 function applied(dataset: BoundDataset, existing: Relation, source: Relation, options: MergeOptions): Relation {
   const { keys, deleteIf, update = true, insert = true } = options;
-  const prefix = freshName('incoming_', source.schema);
-  const incomingName = (name: string): string => `${prefix}${source.schema.findIndex((own) => own.name === name)}`;
+  const incomingName = (name: string): string =>
+    unusedName(`incoming${source.schema.findIndex((own) => own.name === name)}`, source);
   const incoming = project(
     source,
     source.schema.map(({ name }) => [incomingName(name), columnOf(source, name)]),
   );
-  const side = (rows: Relation, name: string, which: 'left' | 'right'): Expression =>
-    columnReference({ ...columnOf(rows, name), name }, which);
   const sameKey = keys.map((key) =>
-    call('eq', side(existing, key, 'left'), side(incoming, incomingName(key), 'right')),
+    call('eq', columnOf(existing, key, 'left'), columnOf(incoming, incomingName(key), 'right')),
   );
   const joined = joinOn(existing, incoming, allOf(sameKey), insert ? 'full' : 'left');
   const isDeleted = (name: string): Expression => call('eq_null_safe', columnOf(joined, name), literal(true));
@@ -138,19 +140,17 @@ export async function existingRows(dataset: BoundDataset, partitions: Target['pa
   return found && (await scope.runner.resolve(found.rows));
 }
 
-/** The real rows of those partitions that the namespace has not written yet, from which its merge starts. */
+/** A namespace takes over from the real dataset one span of time at a time, so its merge starts from these rows. */
 async function inherited(real: BoundDataset, own: BoundDataset, partitions: Target['partitions'], scope: Scope) {
-  if (own.partitionBy.length === 0) {
-    return (await existingRows(own, 'all', scope)) ? undefined : existingRows(real, 'all', scope);
-  }
   const storage = await scope.storageOf(real);
   const [theirs, ours] = await Promise.all([storage.partitions(real, scope), storage.partitions(own, scope)]);
+  const timeOf = (values: PartitionValues): string => JSON.stringify(timeKeys(real).map((name) => values[name]));
+  const written = new Set(ours.map(timeOf));
   const absent = theirs.filter(
-    (values) =>
-      listed(partitions).some((wanted) => partitionMatches(values, wanted)) &&
-      !ours.some((written) => partitionMatches(values, written)),
+    (values) => !written.has(timeOf(values)) && listed(partitions).some((wanted) => partitionMatches(values, wanted)),
   );
-  return absent.length > 0 ? existingRows(real, absent, scope) : undefined;
+  if (absent.length === 0) return undefined;
+  return existingRows(real, real.partitionBy.length === 0 ? 'all' : absent, scope);
 }
 
 export interface Merge {
@@ -178,8 +178,10 @@ export async function mergeRequest(merge: Merge, scope: Scope): Promise<{ reques
   applied(dataset, rowsRelation(dataset.schema, []), merge.source, options);
   const source = await scope.runner.resolve(cache(merge.source));
   const rows = await countSource(dataset, source, keys, scope);
-  const partitions = await reach(dataset, source, keys, target, scope);
-  const start = real.location === dataset.location ? undefined : await inherited(real, dataset, partitions, scope);
+  const isApart = real.location !== dataset.location;
+  const narrowing = isApart ? keys.filter((name) => timeKeys(real).includes(name)) : keys;
+  const partitions = await reach(dataset, source, narrowing, target, scope);
+  const start = isApart ? await inherited(real, dataset, partitions, scope) : undefined;
   const request: WriteRequest = {
     mode: 'merge',
     rows: project(

@@ -1,8 +1,10 @@
 import type { UsageError } from '../../errors/errors.ts';
 import { at, filesUnder, INNER_WORK_AREA, type Site, SUCCESS_FILE } from '../commit/site.ts';
 import { canonicalValue, parseFolderName, partitionMatches } from '../partition_paths.ts';
+import type { Scope } from '../scope.ts';
 import type { BoundDataset, PartitionValues } from '../storage.ts';
 import type { StoreEntry } from '../stores/store.ts';
+import { isOurs } from './file_names.ts';
 import { type FileStyle, hasExtension } from './file_style.ts';
 import { wrongWrite } from './options.ts';
 
@@ -24,10 +26,10 @@ export interface Area {
   readonly partitions: readonly PartitionValues[];
 }
 
-/** A folder that holds one of a write's partitions, with the paths of what is in it. */
+/** A folder that holds one of a write's partitions, with what is in it. */
 export interface Occupied {
   readonly path: string;
-  readonly dataFiles: readonly string[];
+  readonly dataFiles: readonly { readonly location: string; readonly size: number }[];
   readonly receipts: readonly string[];
   /** Whether a write was made there, perhaps of no rows. */
   readonly isMarked: boolean;
@@ -76,7 +78,7 @@ export async function findFolders(area: Area, path = '', values: PartitionValues
 /** What is in a folder that is to be replaced. It refuses one with anything that is not the dataset's. */
 async function inspect(area: Area, path: string): Promise<Occupied> {
   const { dataset, site, style } = area;
-  const dataFiles: string[] = [];
+  const dataFiles: Occupied['dataFiles'][number][] = [];
   const receipts: string[] = [];
   let isMarked = false;
   const visit = async (inner: string, level: number): Promise<void> => {
@@ -88,7 +90,7 @@ async function inspect(area: Area, path: string): Promise<Occupied> {
       if (name === RECEIPTS) {
         receipts.push(...(await filesUnder(site.store, at(folder, name))).map((id) => at(inner, name, id)));
       } else if (LITTER.test(name) || (name === INNER_WORK_AREA && level === 0)) continue;
-      else if (!key && isData(entry, style)) dataFiles.push(at(inner, name));
+      else if (!key && isData(entry, style)) dataFiles.push({ location: at(folder, name), size: entry.size });
       else if (key && entry.isFolder && parseFolderName(name)?.key === key.name)
         await visit(at(inner, name), level + 1);
       else throw notTheDataset(dataset, folder, `'${name}'`);
@@ -102,4 +104,17 @@ async function inspect(area: Area, path: string): Promise<Occupied> {
 export async function occupantsOf(area: Area): Promise<Occupied[]> {
   if (area.partitions.length === 0) return [];
   return Promise.all((await findFolders(area)).map((path) => inspect(area, path)));
+}
+
+/** Looks into the first and the last file that we did not write with these very columns, if there is one. */
+export async function checkColumns(
+  dataset: BoundDataset,
+  old: readonly Pick<Occupied, 'dataFiles'>[],
+  rewritten: boolean,
+  scope: Scope,
+): Promise<void> {
+  const unknown = old.flatMap(({ dataFiles }) => dataFiles).filter(({ location }) => !isOurs(dataset, location));
+  for (const file of unknown.filter((_, index) => index === 0 || index === unknown.length - 1)) {
+    await (await import('./stored_columns.ts')).refuseOtherColumns(dataset, file, rewritten, scope);
+  }
 }

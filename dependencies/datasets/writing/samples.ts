@@ -1,16 +1,11 @@
 import { aggregate as aggregateCall, call, literal } from '../../plan/build.ts';
 import { aggregate, filter, limit, project } from '../../plan/builders.ts';
-import { columnOf } from '../../plan/columns.ts';
+import { columnOf, unusedName } from '../../plan/columns.ts';
 import type { Relation } from '../../plan/relations.ts';
 import type { Scope } from '../scope.ts';
 import type { BoundDataset } from '../storage.ts';
 
 const SAMPLE_ROWS = 5;
-
-/** A name for a column of our own, which none of these has. */
-export function freshName(name: string, schema: Relation['schema']): string {
-  return schema.some((column) => column.name.toLowerCase().startsWith(name)) ? freshName(`_${name}`, schema) : name;
-}
 
 /** The first few rows as a table for a message, without the values of personal columns. */
 export async function sampleText(dataset: BoundDataset, rows: Relation, scope: Scope): Promise<string> {
@@ -24,7 +19,7 @@ export async function sampleText(dataset: BoundDataset, rows: Relation, scope: S
 
 /** Each value of the key columns, and last how many rows have it. */
 export function keyCounts(rows: Relation, keys: readonly string[]): { counts: Relation; repeated: Relation } {
-  const name = freshName('occurrences', rows.schema);
+  const name = unusedName('occurrences', rows);
   const counts = aggregate(rows, keys, [[name, aggregateCall('count')]]);
   return { counts, repeated: filter(counts, call('gt', columnOf(counts, name), literal(1))) };
 }

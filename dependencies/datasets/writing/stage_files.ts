@@ -17,7 +17,7 @@ import { type NewFile, nameFiles } from './file_names.ts';
 import { fileRows, isOnce, receiptText, skippedWrite, stagedRows } from './file_rows.ts';
 import { type FileStyle, fileStyleOf, hasExtension } from './file_style.ts';
 import { adding, receiptPath, replacing, withFile } from './folder_changes.ts';
-import { findFolders, notTheDataset, occupantsOf } from './occupants.ts';
+import { checkColumns, findFolders, notTheDataset, occupantsOf } from './occupants.ts';
 import { wrongWrite } from './options.ts';
 import type { Staged, WriteRequest } from './request.ts';
 import { listed } from './target.ts';
@@ -61,6 +61,7 @@ async function replace(work: Work): Promise<Outcome> {
   const old = await occupantsOf(area);
   const taken = old.find((folder) => folder.isMarked || folder.dataFiles.length > 0);
   if (taken && request.mode === 'fail_if_present') throw alreadyPresent(dataset, at(site.root, taken.path));
+  await checkColumns(dataset, old, request.mode === 'merge', work.scope);
   const computed = await work.compute();
   return { ...computed, changes: withReceipt(work, replacing(area, old, computed.files, request.mode === 'merge')) };
 }
@@ -93,8 +94,10 @@ async function replaceOneFile(work: Work): Promise<Outcome> {
     );
   }
   await attempt.lock([{}]);
-  if (request.mode === 'fail_if_present' && (await site.store.stat(site.root)))
-    throw alreadyPresent(dataset, site.root);
+  const old = await site.store.stat(site.root);
+  if (old && request.mode === 'fail_if_present') throw alreadyPresent(dataset, site.root);
+  const dataFiles = old ? [{ location: site.root, size: old.size }] : [];
+  await checkColumns(dataset, [{ dataFiles }], request.mode === 'merge', work.scope);
   const computed = await work.compute();
   const [file] = computed.files;
   return {
@@ -170,7 +173,7 @@ async function stageInStore(dataset: BoundDataset, request: WriteRequest, scope:
     return {
       rowCount: outcome.rowCount,
       rows: async () =>
-        outcome.rowCount > 0 ? stagedRows(dataset, style, files, scope) : rowsRelation(dataset.schema, []),
+        outcome.rowCount > 0 ? stagedRows(dataset, files, store, scope) : rowsRelation(dataset.schema, []),
       discard: close,
       publish() {
         publishing = attempt.commit().catch((error: unknown) => Promise.reject(explained(dataset, error)));

@@ -14,7 +14,7 @@ import { finalRows, isOnce, skippedWrite } from './file_rows.ts';
 import { type FileStyle, fileStyleOf } from './file_style.ts';
 import { namedFolders } from './folder_changes.ts';
 import { existingRows } from './merge.ts';
-import { type Area, depthOf, notTheDataset, occupantsOf } from './occupants.ts';
+import { type Area, checkColumns, depthOf, notTheDataset, occupantsOf } from './occupants.ts';
 import { wrongWrite } from './options.ts';
 import { partitionsOfRows } from './partitions_of_rows.ts';
 import type { Staged, WriteRequest } from './request.ts';
@@ -32,7 +32,7 @@ async function areaOf(dataset: BoundDataset, style: FileStyle, partitions: Area[
   const list = async (folder: string): Promise<StoreEntry[]> => {
     const paths = files.filter((file) => isWithin(file, folder)).map((file) => below(file, folder).split('/'));
     const names = new Map(paths.map(([name = '', ...rest]) => [name, rest.length > 0]));
-    return Array.from(names, ([name, isFolder]) => ({ name, isFolder, size: 0, modified: new Date(0) }));
+    return Array.from(names, ([name, isFolder]) => ({ name, isFolder, size: Infinity, modified: new Date(0) }));
   };
   return { dataset, style, partitions, site: { root, store: { list } } } satisfies Area;
 }
@@ -100,6 +100,7 @@ export async function stageOnCluster(dataset: BoundDataset, request: WriteReques
   const area = await areaOf(dataset, style, partitions, cluster);
   const old = await occupantsOf(area);
   if (old[0] && request.mode === 'fail_if_present') throw alreadyPresent(dataset, at(root, old[0].path));
+  await checkColumns(dataset, old, request.mode === 'merge' || request.mode === 'append', scope);
 
   const staged = at(outerWorkArea(root), 'rows', randomUUID());
   const discard = (): Promise<void> => cluster.empty(staged);

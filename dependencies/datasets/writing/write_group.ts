@@ -1,6 +1,7 @@
 import { messageOf } from '../../errors/errors.ts';
 import { overlap } from '../commit/survey.ts';
 import type { OutputRecord } from '../ledger.ts';
+import { withRereads } from '../rereading.ts';
 import type { Scope } from '../scope.ts';
 import { guarded } from './guards.ts';
 import { wrongWrite } from './options.ts';
@@ -98,7 +99,7 @@ export async function writeGroup(writes: readonly AskedWrite[], scope: Scope): P
   try {
     // All runs take their locks in one order, so that no two wait for each other.
     for (const plan of plans.toSorted((a, b) => (a.dataset.location < b.dataset.location ? -1 : 1))) {
-      const ready = await stage(plan, scope);
+      const ready = await withRereads(() => stage(plan, scope));
       waiting.push(ready);
       await check(ready, scope);
     }
