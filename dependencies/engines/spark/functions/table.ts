@@ -37,7 +37,11 @@ function trimmed(side: string): Template {
 
 function withLambda(name: string): Template {
   return (...args) => {
-    const texts = args.map((arg) => (arg.node.kind === 'lambda' ? `(${variablesOf(arg).join(', ')}) -> ${arg}` : arg));
+    const texts = args.map((arg) => {
+      const [first, ...others] = variablesOf(arg);
+      if (first === undefined) return arg;
+      return `${others.length > 0 ? `(${[first, ...others].join(', ')})` : first} -> ${arg}`;
+    });
     return `${name}(${texts.join(', ')})`;
   };
 }
