@@ -93,6 +93,12 @@ export function containsType(type: DataType, test: (type: DataType) => boolean):
   return type.kind === 'struct' && type.fields.some((field) => containsType(field.type, test));
 }
 
+/** Whether an element or a field somewhere in the type can be null. */
+export function hasInnerNulls(type: DataType): boolean {
+  const parts = type.kind === 'array' ? [type.element] : type.kind === 'struct' ? type.fields : [];
+  return parts.some((part) => part.nullable || hasInnerNulls(part.type));
+}
+
 /** Whether two types are the same. The nullability of nested values counts only when asked for. */
 export function sameType(a: DataType, b: DataType, options: { readonly nullability?: boolean } = {}): boolean {
   const same = (x: ColumnType, y: ColumnType | undefined): boolean =>

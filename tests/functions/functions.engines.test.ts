@@ -42,17 +42,26 @@ describe.each(Object.entries(GROUPS))('%s', (name, group) => {
   test("gives Spark's values and types, and nulls only where the type allows them", async () => {
     const { results, computed } = build(passing);
     const found = await run(opened.session, computed);
-    const lines = passing.map(({ source, approximate }, at) => [source, found[at].type, ...found[at].values.map((value) => show(value, approximate))]);
+    const lines = passing.map(({ source, approximate }, at) => [
+      source,
+      found[at].type,
+      ...found[at].values.map((value) => show(value, approximate)),
+    ]);
     const answers = answersFile(name, lines);
     const wrong = lines.flatMap((line, at) => {
       const [source, type] = line;
       const wanted = answers.get(source) ?? [];
       const { expression } = results[at];
-      const where = (cell) => (cell === 1 ? 'type' : group.groupBy ? `group ${cell - 2}` : show(group.table.rows[cell - 2]));
+      const where = (cell) =>
+        cell === 1 ? 'type' : group.groupBy ? `group ${cell - 2}` : show(group.table.rows[cell - 2]);
       return [
-        ...line.flatMap((cell, k) => (cell === wanted[k] ? [] : [`${source} is ${cell}, not ${wanted[k]}, for ${where(k)}`])),
+        ...line.flatMap((cell, k) =>
+          cell === wanted[k] ? [] : [`${source} is ${cell}, not ${wanted[k]}, for ${where(k)}`],
+        ),
         ...(line.length === wanted.length ? [] : [`${source} has the wrong number of rows`]),
-        ...(typeToDdl(expression.type) === type ? [] : [`${source} is ${type}, but claims ${typeToDdl(expression.type)}`]),
+        ...(typeToDdl(expression.type) === type
+          ? []
+          : [`${source} is ${type}, but claims ${typeToDdl(expression.type)}`]),
         ...(found[at].values.some((value) => breaksPromise(value, expression)) ? [`${source} has a null`] : []),
       ];
     });
@@ -62,7 +71,10 @@ describe.each(Object.entries(GROUPS))('%s', (name, group) => {
   if (group.groupBy) {
     test("gives Spark's values for no rows at all", async () => {
       const { frame, results } = build(passing, []);
-      const [row] = await frame.orderBy('id').agg(() => results.map((column, at) => column.alias(`r${at}`))).collect();
+      const [row] = await frame
+        .orderBy('id')
+        .agg(() => results.map((column, at) => column.alias(`r${at}`)))
+        .collect();
       const lines = passing.map(({ source }, at) => [source, show(row[`r${at}`])]);
       expect(lines).toEqual([...answersFile(`${name}_of_nothing`, lines).values()]);
     });

@@ -30,7 +30,10 @@ export function columns(given) {
   const entries = Object.entries(given);
   const count = Math.max(...entries.map(([, column]) => column.length - 1));
   const row = (at) => Object.fromEntries(entries.map(([name, [, ...values]]) => [name, values[at % values.length]]));
-  return { shape: Object.fromEntries(entries.map(([name, [type]]) => [name, type])), rows: Array.from({ length: count }, (_, at) => row(at)) };
+  return {
+    shape: Object.fromEntries(entries.map(([name, [type]]) => [name, type])),
+    rows: Array.from({ length: count }, (_, at) => row(at)),
+  };
 }
 
 /** The same, with a row for each combination of the values. */
@@ -50,7 +53,10 @@ export function load(session, { shape, rows }) {
   const renamed = (record) => Object.fromEntries(Object.entries(record).map(([name, value]) => [hostile(name), value]));
   const numbered = rows.map((row, id) => ({ id, ...renamed(row) }));
   const frame = session.createDataFrame(numbered, { id: t.int.notNull(), ...renamed(shape) });
-  const scope = { id: frame.col('id'), ...Object.fromEntries(Object.keys(shape).map((name) => [name, frame.col(hostile(name))])) };
+  const scope = {
+    id: frame.col('id'),
+    ...Object.fromEntries(Object.keys(shape).map((name) => [name, frame.col(hostile(name))])),
+  };
   return { frame, scope };
 }
 
@@ -64,7 +70,9 @@ export function show(value, approximate = false): string {
   if (Array.isArray(value)) return `[${value.map(inner).join(', ')}]`;
   if (value instanceof Map) return `{${[...value].map(([key, item]) => `${inner(key)} => ${inner(item)}`).join(', ')}}`;
   if (value === null || typeof value !== 'object') return String(value);
-  return `{${Object.entries(value).map(([name, item]) => `${JSON.stringify(name)}: ${inner(item)}`).join(', ')}}`;
+  return `{${Object.entries(value)
+    .map(([name, item]) => `${JSON.stringify(name)}: ${inner(item)}`)
+    .join(', ')}}`;
 }
 
 /** Whether a value has a null where its type promises none. */
@@ -78,7 +86,11 @@ export function breaksPromise(value, { type, nullable }): boolean {
 /** The frame that computes all the columns: one row for each input row or, with `groupBy`, for each group. */
 export function compute(frame, key, results) {
   const named = Object.fromEntries(results.map((column, at) => [`r${at}`, column]));
-  if (key) return frame.orderBy('id').groupBy(() => ({ id: key })).agg(() => named);
+  if (key)
+    return frame
+      .orderBy('id')
+      .groupBy(() => ({ id: key }))
+      .agg(() => named);
   return frame.select('id', () => named);
 }
 
@@ -86,5 +98,7 @@ export function compute(frame, key, results) {
 export async function run(session, computed) {
   const rows = (await computed.collect()).sort((a, b) => (a.id < b.id ? -1 : 1));
   const described = await session.sql('SELECT * FROM computed', { tables: { computed } });
-  return described.schema.slice(1).map(({ name, type }) => ({ type: typeToDdl(type), values: rows.map((row) => row[name]) }));
+  return described.schema
+    .slice(1)
+    .map(({ name, type }) => ({ type: typeToDdl(type), values: rows.map((row) => row[name]) }));
 }

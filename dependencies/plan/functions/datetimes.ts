@@ -1,3 +1,4 @@
+import { QueryError } from '../../errors/errors.ts';
 import { unknownName } from '../../errors/suggest.ts';
 import { cast } from '../cast.ts';
 import { constantOf, literal } from '../literal.ts';
@@ -46,6 +47,26 @@ function timePattern(use: 'format' | 'parse'): Parameter {
   };
 }
 
+const OFFSET = /^(?:Z|(?:UTC|GMT|UT)?[+-](?:0?\d|1[0-8])(?::?[0-5]\d){0,2})$/;
+
+function isRegion(name: string): boolean {
+  try {
+    const known = new Intl.DateTimeFormat('en', { timeZone: name }).resolvedOptions().timeZone;
+    return known === name || known.toLowerCase() !== name.toLowerCase();
+  } catch {
+    return false;
+  }
+}
+
+const zone: Parameter = (name, arg) => {
+  const given = constantOf(arg);
+  if (typeof given !== 'string' || OFFSET.test(given) || isRegion(given)) return string(name, arg);
+  throw new QueryError(
+    'INVALID_TIMEZONE',
+    `${name}: '${given}' is no zone. Give one such as 'Europe/Oslo' or '+02:00'.`,
+  );
+};
+
 const unit = oneOf('unit', [...CALENDAR_UNITS, ...CLOCK_UNITS]);
 const dayName = oneOf('day', WEEKDAYS, (word) => WEEKDAYS.find((day) => word.length > 1 && day.startsWith(word)));
 const anyTimestamp: Parameter = (name, arg) => (arg.type.kind === 'timestamp_ntz' ? arg : timestamp(name, arg));
@@ -57,7 +78,7 @@ const timePart = takes([anyTimestamp], INT);
 const shiftedDate = takes([date, whole], DATE);
 const sinceEpoch = takes([timestamp], BIGINT);
 const fromEpoch = takes([wholeLong], TIMESTAMP);
-const shiftedZone = takes([timestamp, string], TIMESTAMP);
+const shiftedZone = takes([timestamp, zone], TIMESTAMP);
 
 export const DATETIMES = {
   year: datePart,

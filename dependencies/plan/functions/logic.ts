@@ -8,6 +8,7 @@ import {
   ordered,
   type Parameter,
   type Signature,
+  sameAsFirst,
   someNullable,
   string,
   takes,
@@ -67,6 +68,8 @@ export const LOGIC = {
   isnull: takes([anything], BOOLEAN, 'never'),
   isnotnull: takes([anything], BOOLEAN, 'never'),
   isnan: takes([floating], BOOLEAN, 'never'),
+  // Stands for its operand in a sort, and nowhere else: an engine may give it another type.
+  sort_key: takes([ordered], sameAsFirst),
   when,
   coalesce: firstOf(1, anything),
   greatest: firstOf(2, ordered),

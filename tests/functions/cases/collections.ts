@@ -83,7 +83,15 @@ export const maps_and_structs = {
   table: columns({
     m: [t.map(t.string, t.int), { b: 2, a: 1, é: null }, {}, null, { a: -1 }],
     k: [t.string, 'a', 'é', 'z', null, 'b'],
-    r: [t.struct({ [odd]: t.string, inner: t.struct({ n: t.int }) }), { [odd]: 'x', inner: { n: 1 } }, { inner: null }, null, { inner: { n: null } }, { [odd]: '' }, null],
+    r: [
+      t.struct({ [odd]: t.string, inner: t.struct({ n: t.int }) }),
+      { [odd]: 'x', inner: { n: 1 } },
+      { inner: null },
+      null,
+      { inner: { n: null } },
+      { [odd]: '' },
+      null,
+    ],
   }),
   cases: cases`
     m.getItem(k)

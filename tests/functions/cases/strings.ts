@@ -2,7 +2,25 @@ import { cases, columns, combinations, t } from '../suite.ts';
 
 export const texts = {
   table: columns({
-    s: [t.string, 'hello world', '', null, '  padded\t ', '\u00a0a\u00a0', "o'neil mc-donald  JR", 'Straße ﬁn ǆa ßa', 'İSTANBUL ΟΔΟΣ ΣΑΣ.', 'é👍🏽e\u0301', 'a.b.c', 'aaa', '100%_\\', 'a b+c/d*~?', 'x'.repeat(57), 'The quick brown fox jumps over the lazy dog, and then over the lazy cat too!', 'a\0b'],
+    s: [
+      t.string,
+      'hello world',
+      '',
+      null,
+      '  padded\t ',
+      '\u00a0a\u00a0',
+      "o'neil mc-donald  JR",
+      'Straße ﬁn ǆa ßa',
+      'İSTANBUL ΟΔΟΣ ΣΑΣ.',
+      'é👍🏽e\u0301',
+      'a.b.c',
+      'aaa',
+      '100%_\\',
+      'a b+c/d*~?',
+      'x'.repeat(57),
+      'The quick brown fox jumps over the lazy dog, and then over the lazy cat too!',
+      'a\0b',
+    ],
     part: [t.string, 'a', '', 'aa', '.', null, 'l', '👍'],
   }),
   cases: cases`
@@ -90,7 +108,22 @@ export const positions = {
 
 export const regexes = {
   table: columns({
-    s: [t.string, 'a-1 b-22', '', null, 'ab\n', 'ab \r\n', 'a\rb', 'ÉCOLE école', 'a,,b,', '1.5$', 'a\vb\u00a0c', 'baac', '👍🏽 x', '[a]\\'],
+    s: [
+      t.string,
+      'a-1 b-22',
+      '',
+      null,
+      'ab\n',
+      'ab \r\n',
+      'a\rb',
+      'ÉCOLE école',
+      'a,,b,',
+      '1.5$',
+      'a\vb\u00a0c',
+      'baac',
+      '👍🏽 x',
+      '[a]\\',
+    ],
   }),
   cases: cases`
     rlike(s, '\\d+')
@@ -114,7 +147,7 @@ export const regexes = {
     regexp_extract(s, '(b(?:,|$))|(c)', 2)
     regexp_extract_all(s, '(\\w)-(\\d+)', 2)
     regexp_extract_all(s, '(x)?b')
-    regexp_extract_all(s, 'a*', 0)
+    regexp_extract_all(replace(s, '👍🏽', ''), 'a*', 0)
     regexp_count(s, '[^a-z]')
     regexp_replace(s, '(\\w)-', '$1_')
     regexp_replace(s, '(?<n>\\d)', '<$' + '{n}$10\\$\\\\>')

@@ -1,5 +1,5 @@
 import type { AGGREGATES, RANKINGS } from '../../../plan/functions/aggregates.ts';
-import { decimalType, isNested, MAX_PRECISION } from '../../../plan/types.ts';
+import { decimalType, hasInnerNulls, MAX_PRECISION } from '../../../plan/types.ts';
 import { type Argument, type FunctionTable, type Template, withCall } from '../../sql/function_table.ts';
 import { as } from '../syntax.ts';
 import { sorted } from './arrays.ts';
@@ -32,7 +32,7 @@ function summed(distinct: string): Template {
 
 const extreme = (which: string): Template =>
   withCall(
-    ({ over }, a) => `${isNested(a.type) ? `arg_${which}(${a}, ${sortKey(a, a.type)})` : `${which}(${a})`}${over}`,
+    ({ over }, a) => `${hasInnerNulls(a.type) ? `arg_${which}(${a}, ${sortKey(a, a.type)})` : `${which}(${a})`}${over}`,
   );
 
 const extremeBy = (which: string): Template =>
@@ -81,7 +81,7 @@ export const aggregates: FunctionTable<typeof AGGREGATES & typeof RANKINGS> = {
   bool_or: 'bool_or',
   collect_list: withCall(({ type, over }, a) => `coalesce(${withoutNulls(`list(${a})${over}`)}, ${as('[]', type)})`),
   collect_set: withCall(
-    ({ type, over }, a) => `coalesce(${sorted(withoutNulls(`list(DISTINCT ${a})${over}`), true)}, ${as('[]', type)})`,
+    ({ type, over }, a) => `coalesce(${sorted(`list(DISTINCT ${a})${over}`, a.type)}, ${as('[]', type)})`,
   ),
   stddev_samp: statistic('stddev_samp', 2),
   stddev_pop: statistic('stddev_pop', 1),

@@ -1,4 +1,5 @@
 import type { ARRAYS } from '../../../plan/functions/collections.ts';
+import { type DataType, hasInnerNulls } from '../../../plan/types.ts';
 import type { Argument, FunctionTable, Template } from '../../sql/function_table.ts';
 import { as, structSql } from '../syntax.ts';
 import {
@@ -13,7 +14,7 @@ import {
   unlessNull,
   withoutNulls,
 } from './idioms.ts';
-import { extreme } from './logic.ts';
+import { extreme, keyed } from './logic.ts';
 import { joinBy } from './strings.ts';
 import { fieldOf } from './to_text.ts';
 
@@ -21,17 +22,27 @@ const ZERO_INDEX = fail('INVALID_INDEX_OF_ZERO', 'This position counts from 1, o
 
 const holds = (list: Sql, value: Sql): string => `(list_position(${list}, ${value}) IS NOT NULL)`;
 const holdsNull = (list: Sql): string => `list_count(${list}) < len(${list})`;
-const elementType = ({ type }: Argument) => (type.kind === 'array' ? type.element.type : type);
+const elementType = ({ type }: Argument): DataType => (type.kind === 'array' ? type.element.type : type);
 
 /** The first of each value, null among them, in their order. */
 function distinct(list: Sql): string {
   return bind(list, (all) => `list_filter(${all}, ${lambda2((item, at) => `list_position(${all}, ${item}) = ${at}`)})`);
 }
 
-/** Spark sorts a null inside an element first, wherever it puts an element that is null. */
-export function sorted(list: Sql, ascending: boolean): string {
-  return `list_sort(${list}, ${ascending ? "'ASC', 'NULLS FIRST'" : "'DESC', 'NULLS LAST'"})`;
+/** The list in order, without its nulls. */
+export function sorted(list: Sql, type: DataType, direction: 'ASC' | 'DESC' = 'ASC'): string {
+  if (!hasInnerNulls(type)) return `list_sort(${withoutNulls(list)}, '${direction}')`;
+  return mapList(`list_sort(${keyed(list, type)}, '${direction}')`, (entry) => `${entry}.item`);
 }
+
+const nullsLast = (list: Argument, direction: 'ASC' | 'DESC'): string =>
+  unlessNull([list], `list_resize(${sorted(list, elementType(list), direction)}, len(${list}))`);
+
+const sortArray: Template = (list, ascending) => {
+  if (!ascending.value) return nullsLast(list, 'DESC');
+  if (!hasInnerNulls(elementType(list))) return `list_sort(${list}, 'ASC', 'NULLS FIRST')`;
+  return `list_reverse(${nullsLast(list, 'DESC')})`;
+};
 
 function outside(errorClass: string, list: Sql, index: Sql, lenient: string): string {
   return fail(
@@ -123,8 +134,8 @@ export const arrays: FunctionTable<typeof ARRAYS> = {
   array_join: joinBy,
   array_min: (list) => extreme('min', list, elementType(list)),
   array_max: (list) => extreme('max', list, elementType(list)),
-  array_sort: (list) => unlessNull([list], `list_resize(${sorted(withoutNulls(list), true)}, len(${list}))`),
-  sort_array: (list, ascending) => sorted(list, ascending.value === true),
+  array_sort: (list) => nullsLast(list, 'ASC'),
+  sort_array: sortArray,
   array_repeat: (value, count) => bind(value, (item) => mapList(`range(${count})`, () => item)),
   flatten: (lists) => `CASE WHEN NOT ${holdsNull(lists)} THEN flatten(${lists}) END`,
   sequence,

@@ -12,8 +12,20 @@ import {
   TIMESTAMP,
 } from '../../../plan/types.ts';
 import { as, structSql, typeSql } from '../syntax.ts';
-import { fromText } from './from_text.ts';
-import { attempt, fail, floorDivide, instant, mapList, type Sql, unlessNull, wallClock } from './idioms.ts';
+import { decimalOfDigits, fromText } from './from_text.ts';
+import {
+  attempt,
+  bind,
+  fail,
+  floorDivide,
+  instant,
+  mapList,
+  type Sql,
+  unlessNull,
+  varchar,
+  wallClock,
+} from './idioms.ts';
+import { isShort, roundShort } from './maths.ts';
 import { fieldOf, toText } from './to_text.ts';
 
 type OnError = 'fail' | 'null';
@@ -23,12 +35,21 @@ function invalid(text: Sql, to: DataType): string {
   return fail('CAST_INVALID_INPUT', "The value '", text, after);
 }
 
+function tooLarge(value: Sql, to: DataType): string {
+  return fail('NUMERIC_VALUE_OUT_OF_RANGE', '', value, ` does not fit ${typeToDdl(to)}.`);
+}
+
 function betweenNumbers(value: Sql, from: DataType, to: DataType, onError: OnError): string {
   const convert = (sql: Sql): string => `${onError === 'null' ? 'TRY_CAST' : 'CAST'}(${sql} AS ${typeSql(to)})`;
   if (isIntegral(to)) return convert(isIntegral(from) ? value : `trunc(${value})`);
   if (isFloating(from) && to.kind === 'decimal') {
     // Spark rounds the digits that the number prints as, not its binary value.
-    return `CASE WHEN isfinite(${value}) THEN ${convert(`CAST(${as(value, DOUBLE)} AS VARCHAR)`)} END`;
+    const double = as(value, DOUBLE);
+    const parsed = bind(varchar(double), (digits) => decimalOfDigits(digits, to));
+    const exact = onError === 'null' ? parsed : `coalesce(${parsed}, ${tooLarge(value, to)})`;
+    const quick =
+      to.scale > 14 ? '' : `WHEN ${isShort(double, to.scale)} THEN ${convert(roundShort(double, to.scale, 'up'))} `;
+    return `CASE ${quick}WHEN isfinite(${value}) THEN ${exact} END`;
   }
   if (from.kind === 'double' && to.kind === 'float') {
     return `coalesce(TRY_CAST(${value} AS FLOAT), ${as(`${value} * 'inf'::DOUBLE`, to)})`;
@@ -79,8 +100,8 @@ export function castSql(value: Sql, from: DataType, to: DataType, onError: OnErr
   if (from.kind === 'string') {
     const parsed = fromText(value, to);
     if (onError === 'null' || to.kind === 'binary') return parsed;
-    const tooLarge = fail('NUMERIC_VALUE_OUT_OF_RANGE', '', value, ` does not fit ${typeToDdl(to)}.`);
-    const overflow = to.kind === 'decimal' ? `WHEN isfinite(${fromText(value, DOUBLE)}) THEN ${tooLarge} ` : '';
+    const overflow =
+      to.kind === 'decimal' ? `WHEN isfinite(${fromText(value, DOUBLE)}) THEN ${tooLarge(value, to)} ` : '';
     return `coalesce(${parsed}, CASE ${overflow}WHEN ${value} IS NOT NULL THEN ${invalid(value, to)} END)`;
   }
   if (isNumeric(from) && isNumeric(to)) return betweenNumbers(value, from, to, onError);

@@ -63,16 +63,11 @@ const toTimestamp: Template = (text, pattern) => {
 };
 
 /** Moves a time between UTC and a zone, which is an offset or a region's name. */
-function shifted(sign: '+' | '-', inRegion: (time: string, zone: string) => string): Template {
+function shifted(sign: '+' | '-', inRegion: (time: Sql, zone: Sql) => string): Template {
   return (time, zone) => {
-    const moved = bind(`{t: ${wall(time)}, z: ${zone}}`, (given) => {
-      const [at, name] = [`${given}.t`, `${given}.z`];
-      const byOffset = `${at} ${sign} to_seconds(${offsetSeconds(zone)})`;
-      const byRegion = `CASE WHEN regexp_matches(${name}, '^[A-Z][\\w/+-]+$') THEN TRY(${inRegion(at, name)}) END`;
-      const unknown = fail('INVALID_TIMEZONE', "'", name, "' is no zone. Give one such as 'Europe/Oslo' or '+02:00'.");
-      return `coalesce(CASE WHEN ${name} = 'Z' THEN ${at} END, ${byOffset}, ${byRegion}, ${unlessNull([at, name], unknown)})`;
-    });
-    return instant(moved);
+    if (/^[A-Za-z]+\//.test(String(zone.value))) return instant(inRegion(wall(time), zone));
+    const byOffset = `${wall(time)} ${sign} to_seconds(CASE WHEN ${zone} = 'Z' THEN 0 ELSE ${offsetSeconds(zone)} END)`;
+    return instant(`coalesce(${byOffset}, ${inRegion(wall(time), zone)})`);
   };
 }
 

@@ -1,5 +1,5 @@
 // Text as another type, with Spark's grammar. DuckDB's own casts take more, such as '0x10' and 'epoch', and less.
-import { type DataType, isFloating, isIntegral } from '../../../plan/types.ts';
+import { type DataType, type DecimalType, isFloating, isIntegral } from '../../../plan/types.ts';
 import { typeSql } from '../syntax.ts';
 import { bind, instant, type Sql } from './idioms.ts';
 
@@ -12,12 +12,20 @@ const MOMENT = String.raw`${YEAR}(?:-(\d\d?)(?:-(\d\d?)(?:[ T]${TIME})?)?)?`;
 const PLAIN_MOMENT = String.raw`\d{4}-\d\d-\d\d(?:[ T](?:[01]\d|2[0-3]):\d\d:\d\d(?:\.\d{1,6})?Z?)?`;
 const OFFSET = String.raw`^(?:UTC|GMT|UT)?([+-])(?:(\d\d?)|(\d\d?):([0-5]?\d)(?::([0-5]\d))?|(\d\d)([0-5]\d)([0-5]\d)?)$`;
 
+const REGION = '^(?:Africa|America|Antarctica|Arctic|Asia|Atlantic|Australia|Canada|Etc|Europe|Indian|Pacific|US)/';
+
 const whole = (pattern: string): string => `'(?s)^${BLANK}${pattern}${BLANK}$'`;
 
 /** The usual spelling goes straight to DuckDB's cast. Any other is first cut down to what `pattern` captures. */
 function number(text: Sql, type: DataType, usual: string, pattern: string): string {
   const cut = `regexp_extract(${text}, ${whole(pattern)}, 1)`;
   return `TRY_CAST(CASE WHEN regexp_full_match(${text}, '${usual}') THEN ${text} ELSE ${cut} END AS ${typeSql(type)})`;
+}
+
+/** A number's text as a decimal, or null if it does not fit. DuckDB's own cast rounds '5e-9' up to the last place. */
+export function decimalOfDigits(digits: Sql, type: DecimalType): string {
+  const tiny = `abs(TRY_CAST(${digits} AS DOUBLE)) < 1e-${type.scale + 1}`;
+  return `TRY_CAST(CASE WHEN ${tiny} THEN '0' ELSE ${digits} END AS ${typeSql(type)})`;
 }
 
 const part = (sql: string, absent: number): string => `coalesce(TRY_CAST(${sql} AS INTEGER), ${absent})`;
@@ -48,7 +56,7 @@ function moment(text: Sql, zoned: boolean): string {
     const micros = `(${hour} * 3600 + ${minute} * 60 + ${second}) * 1000000::BIGINT + ${part(`rpad(${t}.f, 6, '0')`, 0)}`;
     const valid = `${hour} < 24 AND ${minute} < 60 AND ${second} < 60`;
     return bind(`CASE WHEN ${valid} THEN TRY(${dayOf(t)} + to_microseconds(${micros})) END`, (wall) => {
-      const region = `CASE WHEN regexp_matches(${t}.z, '^[A-Z][A-Za-z]+/') THEN TRY(${utcOfRegion(wall, `${t}.z`)}) END`;
+      const region = `CASE WHEN regexp_matches(${t}.z, '${REGION}') THEN ${utcOfRegion(wall, `${t}.z`)} END`;
       const utc = `coalesce(${wall} - to_seconds(${offsetSeconds(`${t}.z`)}), ${region})`;
       const shifted = zoned ? `ELSE ${utc}` : `WHEN ${utc} IS NOT NULL THEN ${wall}`;
       return `CASE WHEN ${t}.z IN ('', 'Z', 'UTC', 'GMT', 'UT') THEN ${wall} ${shifted} END`;
@@ -60,7 +68,13 @@ function moment(text: Sql, zoned: boolean): string {
 /** The value that the text spells, or null if it spells none of this type. */
 export function fromText(text: Sql, type: DataType): string {
   if (isIntegral(type)) return number(text, type, String.raw`-?\d+`, String.raw`([+-]?\d+)`);
-  if (type.kind === 'decimal') return number(text, type, DIGITS, `(${DIGITS})`);
+  if (type.kind === 'decimal') {
+    const general = bind(`regexp_extract(${text}, ${whole(`(${DIGITS})`)}, 1)`, (digits) =>
+      decimalOfDigits(digits, type),
+    );
+    const usual = String.raw`regexp_full_match(${text}, '-?\d+(?:\.\d+)?')`;
+    return `CASE WHEN ${usual} THEN TRY_CAST(${text} AS ${typeSql(type)}) ELSE ${general} END`;
+  }
   if (isFloating(type)) {
     return number(text, type, DIGITS, String.raw`(${DIGITS}|[+-]?(?:(?i:inf|infinity)|NaN)\b|(?i:nan)\b)[dDfF]?`);
   }

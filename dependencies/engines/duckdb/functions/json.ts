@@ -3,7 +3,7 @@ import { parseJsonPath } from '../../../plan/json_path.ts';
 import { BIGINT, type DataType, DOUBLE, isFloating, isIntegral } from '../../../plan/types.ts';
 import type { FunctionTable, Template } from '../../sql/function_table.ts';
 import { as, stringSql, structSql, typeSql } from '../syntax.ts';
-import { fromText } from './from_text.ts';
+import { decimalOfDigits, fromText } from './from_text.ts';
 import { bind, lambda2, mapList, refusal, refusalOfValue, type Sql, unlessNull, varchar, wallClock } from './idioms.ts';
 import { fieldOf, joinTexts, toText } from './to_text.ts';
 
@@ -62,7 +62,7 @@ function readScalar(json: Sql, type: DataType): string {
         type.precision > 15
           ? `WHEN ${isNumber(json)} AND ${long} THEN ${refusalOfValue('from_json of a fraction with more than 15 digits')} `
           : '';
-      return `CASE ${lossy}WHEN ${isNumber(json)} THEN ${tried(json)} ${ifString((text) => fromText(`replace(${text}, ',', '')`, type))} END`;
+      return `CASE ${lossy}WHEN ${isNumber(json)} THEN ${decimalOfDigits(json, type)} ${ifString((text) => fromText(`replace(${text}, ',', '')`, type))} END`;
     }
     case 'timestamp': {
       const seconds = `WHEN ${isWhole(json)} THEN TRY(make_timestamptz(${as(json, BIGINT)} * 1000000))`;

@@ -1,26 +1,33 @@
 import type { LOGIC } from '../../../plan/functions/logic.ts';
-import { type DataType, isNested } from '../../../plan/types.ts';
+import { type DataType, hasInnerNulls, isNested, relaxed } from '../../../plan/types.ts';
 import { type FunctionTable, STANDARD_LOGIC, type Template } from '../../sql/function_table.ts';
-import { structSql } from '../syntax.ts';
 import { mapList, type Sql, unlessNull, withoutNulls } from './idioms.ts';
 import { fieldOf } from './to_text.ts';
 
 /** A value that sorts as Spark sorts this one. Inside an array or a struct, DuckDB puts null last and Spark first. */
 export function sortKey(value: Sql, type: DataType): string {
-  if (!isNested(type)) return String(value);
-  const bytes = `create_sort_key(${value}, 'ASC NULLS FIRST')`;
-  return unlessNull([value], bytes);
+  if (!hasInnerNulls(type)) return String(value);
+  const flagged = (part: string, partType: DataType): string =>
+    `{present: ${part} IS NOT NULL, key: ${sortKey(part, partType)}}`;
+  if (type.kind === 'array') return mapList(value, (item) => flagged(item, type.element.type));
+  const fields = type.kind === 'struct' ? type.fields : [];
+  const keys = fields.map((field, at) => `f${at}: ${flagged(fieldOf(value, field.name), field.type)}`);
+  return unlessNull([value], `{${keys.join(', ')}}`);
+}
+
+/** The elements of a list that are not null, each as the field `item` of a struct that sorts as Spark sorts it. */
+export function keyed(list: Sql, type: DataType): string {
+  return mapList(withoutNulls(list), (item) => `{key: ${sortKey(item, type)}, item: ${item}}`);
 }
 
 function ordering(operator: string): Template {
-  return (a, b) => `(${sortKey(a, a.type)} ${operator} ${sortKey(b, b.type)})`;
+  return (a, b) => `(${sortKey(a, relaxed(a.type))} ${operator} ${sortKey(b, relaxed(b.type))})`;
 }
 
 /** The element of a list with the least or greatest sort key. */
 export function extreme(which: 'min' | 'max', list: Sql, type: DataType): string {
   if (!isNested(type)) return `list_${which}(${list})`;
-  const keyed = mapList(withoutNulls(list), (item) => structSql(Object.entries({ k: sortKey(item, type), v: item })));
-  return fieldOf(`list_${which}(${keyed})`, 'v');
+  return fieldOf(`list_${which}(${keyed(list, type)})`, 'item');
 }
 
 function extremeOf(name: string, which: 'min' | 'max'): Template {
@@ -35,6 +42,7 @@ export const logic: FunctionTable<typeof LOGIC> = {
   le: ordering('<='),
   gt: ordering('>'),
   ge: ordering('>='),
+  sort_key: (a) => sortKey(a, a.type),
   isnan: (a) => `coalesce(isnan(${a}), false)`,
   greatest: extremeOf('greatest', 'max'),
   least: extremeOf('least', 'min'),

@@ -20,21 +20,28 @@ export function roundExact(value: Sql, places: number, tie: Tie): string {
   return `CASE WHEN ${halfAboveEven} THEN trunc(${value}, ${places}) ELSE ${up} END`;
 }
 
+/** Whether a double, cut to so many places, has few enough digits for `roundShort`. */
+export const isShort = (value: Sql, places: number): string => `abs(${value}) < 1e${14 - places}`;
+
 /**
  * Spark rounds the digits that a double prints as, so 1.005 goes up although its binary value is a little less. Those
  * digits are at or past the halfway point just when the double is at or past the double nearest to that point.
  */
-export function roundDouble(value: Sql, places: number, tie: Tie): string {
-  if (Math.abs(places) > MOST_PLACES) throw refusal(`Rounding a float to more than ${MOST_PLACES} places`);
+export function roundShort(value: Sql, places: number, tie: Tie): string {
   const [grow, shrink] = (places < 0 ? ['/', '*'] : ['*', '/']).map((sign) => `${sign} 1e${Math.abs(places)}`);
   const size = `abs(${value})`;
   const below = `floor(${size} ${grow})`;
   const half = `(${below} + 0.5) ${shrink}`;
   const up = tie === 'up' ? `${size} >= ${half}` : `${size} > ${half} OR ${size} = ${half} AND ${below} % 2 = 1`;
-  const quick = `sign(${value}) * (${below} + CAST(${up} AS INTEGER)) ${shrink} + 0`;
+  return `sign(${value}) * (${below} + CAST(${up} AS INTEGER)) ${shrink} + 0`;
+}
+
+function roundDouble(value: Sql, places: number, tie: Tie): string {
+  if (Math.abs(places) > MOST_PLACES) throw refusal(`Rounding a float to more than ${MOST_PLACES} places`);
   const digits = as(varchar(value), decimalType(MAX_PRECISION, Math.max(places + 4, 1)));
   const exact = as(varchar(roundExact(digits, places, tie)), DOUBLE);
-  return `CASE WHEN ${size} < 1e${14 - places} THEN ${quick} WHEN ${size} < 1e${17 - places} THEN ${exact} ELSE ${value} END`;
+  const short = `WHEN ${isShort(value, places)} THEN ${roundShort(value, places, tie)}`;
+  return `CASE ${short} WHEN abs(${value}) < 1e${17 - places} THEN ${exact} ELSE ${value} END`;
 }
 
 function round(value: Argument, places: number, type: DataType, tie: Tie): string {
