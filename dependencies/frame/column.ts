@@ -1,7 +1,8 @@
 import { QueryError } from '../errors/errors.ts';
-import { call, cast, field, literal, sortKey } from '../plan/build.ts';
+import { call, cast, field, literal } from '../plan/build.ts';
 import { parseType } from '../plan/ddl.ts';
 import type { Expression, SortKey, WindowDefinition } from '../plan/expressions.ts';
+import { ordered } from '../plan/functions/signature.ts';
 import type { ScalarName } from '../plan/functions/signatures.ts';
 import { columnTypeOf, type Kind, type KindOf, type Shape, type SqlType, type StructOf } from '../plan/sql_types.ts';
 import { type DataType, decimalType } from '../plan/types.ts';
@@ -56,7 +57,7 @@ export class SortOrder {
   readonly key: SortKey;
 
   constructor(expression: Expression, descending: boolean, nullsFirst = !descending) {
-    this.key = sortKey(expression, descending, nullsFirst);
+    this.key = Object.freeze({ expression: ordered('A sort', expression), descending, nullsFirst });
   }
 }
 

@@ -1,10 +1,8 @@
 // The ways to make an expression. Each checks its operands and works out its own type.
 import { QueryError } from '../errors/errors.ts';
-import { descendants, type Expression, type SortKey, type WindowDefinition } from './expressions.ts';
-import { ordered } from './functions/signature.ts';
+import { descendants, type Expression, type WindowDefinition } from './expressions.ts';
 import { type AggregateName, type RankingName, type ScalarName, SIGNATURES } from './functions/signatures.ts';
 import { literal } from './literal.ts';
-import { hasInnerNulls } from './types.ts';
 import { checkWindow } from './windows.ts';
 
 export { cast } from './cast.ts';
@@ -33,12 +31,6 @@ export function windowCall(
   const node = { kind: 'window', name, ...SIGNATURES[name](name, ...args), ...(over && { over }) } as const;
   checkWindow(node);
   return Object.freeze(node);
-}
-
-/** Nulls come first when ascending, unless told otherwise. */
-export function sortKey(by: Expression, descending = false, nullsFirst = !descending): SortKey {
-  const expression = hasInnerNulls(ordered('A sort', by).type) ? call('sort_key', by) : by;
-  return Object.freeze({ expression, descending, nullsFirst });
 }
 
 /** One field of a struct. */

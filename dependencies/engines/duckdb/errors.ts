@@ -7,13 +7,14 @@ export type ErrorTranslator = (message: string) => Error | undefined | Promise<E
 const BAD_DATA = 'BAD_DATA';
 
 const SPARK_CLASSES: readonly (readonly [RegExp, string])[] = [
-  [/^Out of Range Error: Overflow .*DECIMAL/, 'NUMERIC_VALUE_OUT_OF_RANGE'],
+  [/^Out of Range Error: Overflow .*(DECIMAL|INT128)/, 'NUMERIC_VALUE_OUT_OF_RANGE'],
   [/^Out of Range Error: Overflow/, 'ARITHMETIC_OVERFLOW'],
   [/^Conversion Error: (Could not cast value|Casting value) .*DECIMAL/, 'NUMERIC_VALUE_OUT_OF_RANGE'],
   [/^Conversion Error: (Type .* out of range|Failed to cast decimal value)/, 'CAST_OVERFLOW'],
   [/^Conversion Error: /, 'CAST_INVALID_INPUT'],
   [/^Invalid Input Error: Map keys must be unique/, 'DUPLICATED_MAP_KEY'],
   [/^Invalid Input Error: Map keys can not be NULL/, 'NULL_MAP_KEY'],
+  [/^Not implemented Error: Unknown TimeZone/, 'INVALID_TIMEZONE'],
   [/^Parser Error: /, 'PARSE_SYNTAX_ERROR'],
   [/^Catalog Error: Table with name/, 'TABLE_OR_VIEW_NOT_FOUND'],
   [/^Catalog Error: \w+ Function with name/, 'UNRESOLVED_ROUTINE'],

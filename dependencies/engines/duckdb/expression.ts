@@ -8,7 +8,7 @@ import { datetimes } from './functions/datetimes.ts';
 import { hashes } from './functions/hashes.ts';
 import { higherOrder } from './functions/higher_order.ts';
 import { json } from './functions/json.ts';
-import { logic } from './functions/logic.ts';
+import { logic, sortKey } from './functions/logic.ts';
 import { maps } from './functions/maps.ts';
 import { maths } from './functions/maths.ts';
 import { regexes } from './functions/regexes.ts';
@@ -35,6 +35,7 @@ export const expressionDialect: ExpressionDialect = {
   },
   literal: literalSql,
   cast: (operand, to, onError) => castSql(operand, operand.type, to, onError),
+  sortKey: (value) => sortKey(value, value.type),
   udf: (name, args) => `${identifier(name)}(${args.join(', ')})`,
   bind: (values, body) => {
     if (values.length === 1) return `list_transform([${values[0]}], lambda __0: ${body(['__0'])})[1]`;

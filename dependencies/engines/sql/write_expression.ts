@@ -15,6 +15,8 @@ export interface ExpressionDialect {
   readonly functions: Readonly<Record<FunctionName, Entry>>;
   literal(value: Value, type: DataType): string;
   cast(operand: Argument, to: DataType, onError: 'fail' | 'null'): string;
+  /** What to sort by for Spark's order of these values. */
+  sortKey(value: Argument): string;
   udf(name: string, args: readonly Argument[]): string;
   /** SQL that computes each value once, for a body that names it many times. */
   bind(values: readonly string[], body: (names: readonly string[]) => string): string;
@@ -57,9 +59,10 @@ export function writeExpression(root: Expression, dialect: ExpressionDialect, co
   }
 
   function overClause({ partitionBy, orderBy, frame }: WindowDefinition): string {
-    const keys = orderBy.map(
-      (key) => `${write(key.expression)} ${key.descending ? 'DESC' : 'ASC'} NULLS ${key.nullsFirst ? 'FIRST' : 'LAST'}`,
-    );
+    const keys = orderBy.map(({ expression, descending, nullsFirst }) => {
+      const key = fill([expression], (args) => args.map(dialect.sortKey).join());
+      return `${key} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+    });
     const bounds = frame && `${frameBound(frame.start, 'PRECEDING')} AND ${frameBound(frame.end, 'FOLLOWING')}`;
     const clauses = [
       partitionBy.length > 0 && `PARTITION BY ${partitionBy.map(write).join(', ')}`,

@@ -8,7 +8,6 @@ import {
   ordered,
   type Parameter,
   type Signature,
-  sameAsFirst,
   someNullable,
   string,
   takes,
@@ -68,8 +67,6 @@ export const LOGIC = {
   isnull: takes([anything], BOOLEAN, 'never'),
   isnotnull: takes([anything], BOOLEAN, 'never'),
   isnan: takes([floating], BOOLEAN, 'never'),
-  // Stands for its operand in a sort, and nowhere else: an engine may give it another type.
-  sort_key: takes([ordered], sameAsFirst),
   when,
   coalesce: firstOf(1, anything),
   greatest: firstOf(2, ordered),

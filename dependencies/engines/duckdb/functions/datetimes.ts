@@ -66,8 +66,12 @@ const toTimestamp: Template = (text, pattern) => {
 function shifted(sign: '+' | '-', inRegion: (time: Sql, zone: Sql) => string): Template {
   return (time, zone) => {
     if (/^[A-Za-z]+\//.test(String(zone.value))) return instant(inRegion(wall(time), zone));
-    const byOffset = `${wall(time)} ${sign} to_seconds(CASE WHEN ${zone} = 'Z' THEN 0 ELSE ${offsetSeconds(zone)} END)`;
-    return instant(`coalesce(${byOffset}, ${inRegion(wall(time), zone)})`);
+    const offset = `CASE WHEN ${zone} = 'Z' THEN 0 ELSE ${offsetSeconds(zone)} END`;
+    const moved = bind(offset, (seconds) => {
+      const byOffset = `${wall(time)} ${sign} to_seconds(${seconds})`;
+      return `CASE WHEN ${seconds} IS NULL THEN ${inRegion(wall(time), zone)} ELSE ${byOffset} END`;
+    });
+    return instant(moved);
   };
 }
 

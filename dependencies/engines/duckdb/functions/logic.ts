@@ -42,7 +42,6 @@ export const logic: FunctionTable<typeof LOGIC> = {
   le: ordering('<='),
   gt: ordering('>'),
   ge: ordering('>='),
-  sort_key: (a) => sortKey(a, a.type),
   isnan: (a) => `coalesce(isnan(${a}), false)`,
   greatest: extremeOf('greatest', 'max'),
   least: extremeOf('least', 'min'),

@@ -59,7 +59,6 @@ export const functions: Readonly<Record<FunctionName, Entry>> = {
   gt: infix('>'),
   ge: infix('>='),
   bad_data: (message) => `raise_error(concat('[BAD_DATA] ', coalesce(${message}, '')))`,
-  sort_key: String,
   add: infix('+'),
   subtract: infix('-'),
   multiply: infix('*'),
