@@ -175,7 +175,7 @@ export async function backfill(options: BackfillOptions, submit: Submit): Promis
   const { job, loaded, logger, windows } = prepared;
   const { restart = false, dryRun = false } = options;
 
-  const history = await historyOf(loaded, job.name, options.namespace);
+  const history = await historyOf(prepared, job.name, options.namespace);
   const listed = { history, entries: await listHistory(history), loaded, logger };
   const marker = await placeMarker(history, identityOf(prepared), { restart, dryRun }, logger);
   const done = await doneBefore(prepared, listed, marker.resumesFrom);

@@ -1,8 +1,9 @@
-import type { LoadedConfig } from '../config/load_config.ts';
+import { checkNamespace, toLocation } from '../datasets/binding.ts';
 import type { Store } from '../datasets/stores/store.ts';
 import { requireStore } from '../datasets/stores/store_of.ts';
 import { UsageError } from '../errors/errors.ts';
 import type { Logger } from '../logs/logger.ts';
+import type { PreparedRun } from './prepared_run.ts';
 import { RECORD_VERSION, type StartedRecord } from './record.ts';
 
 /** The records of one job in one environment and namespace. */
@@ -25,19 +26,22 @@ const READS_AT_ONCE = 32;
 const compact = (iso: string): string => iso.replace(/[-:]/g, '');
 const timeOf = (text: string): number => Date.parse(text.replace(/^(....)(..)(..T..)(..)/, '$1-$2-$3:$4:'));
 
-async function environmentHistory({ env, settings }: LoadedConfig): Promise<History> {
-  const root = settings.run.state_dir.replace(/\/+$/, '');
+type Configured = Pick<PreparedRun, 'project' | 'loaded'>;
+
+async function environmentHistory({ project, loaded: { env, settings } }: Configured): Promise<History> {
+  const root = toLocation(settings.run.state_dir, project.baseDir);
   return { store: await requireStore(root, settings.storage, 'run.state_dir'), folder: `${root}/${env}` };
 }
 
-export async function historyOf(loaded: LoadedConfig, job: string, namespace: string | undefined): Promise<History> {
-  const { store, folder } = await environmentHistory(loaded);
+export async function historyOf(configured: Configured, job: string, namespace: string | undefined): Promise<History> {
+  if (namespace !== undefined) checkNamespace(namespace);
+  const { store, folder } = await environmentHistory(configured);
   return { store, folder: `${folder}/${job.replaceAll('/', '.')}${namespace === undefined ? '' : `@${namespace}`}` };
 }
 
 /** The jobs that have records under this config's `run.state_dir`, by their dotted names. */
-export async function recordedJobs(loaded: LoadedConfig): Promise<{ job: string; namespace: string | undefined }[]> {
-  const { store, folder } = await environmentHistory(loaded);
+export async function recordedJobs(configured: Configured): Promise<{ job: string; namespace: string | undefined }[]> {
+  const { store, folder } = await environmentHistory(configured);
   return (await store.list(folder)).flatMap(({ name, isFolder }) => {
     const [job = '', namespace] = name.split('@');
     return isFolder ? [{ job, namespace }] : [];

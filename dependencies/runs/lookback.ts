@@ -6,8 +6,9 @@ import { historyOf, listHistory, readRecords } from './history.ts';
 import { forWindow, type PreparedRun } from './prepared_run.ts';
 import type { RunRecord } from './record.ts';
 
-async function hasEverSucceeded({ loaded, job, options, logger }: PreparedRun, window: Window): Promise<boolean> {
-  const history = await historyOf(loaded, job.name, options.namespace);
+async function hasEverSucceeded(run: PreparedRun, window: Window): Promise<boolean> {
+  const { job, options, logger } = run;
+  const history = await historyOf(run, job.name, options.namespace);
   const entries = (await listHistory(history)).filter(({ windowStart }) => windowStart === window.start.getTime());
   return (await readRecords(history, entries, logger)).some(({ status }) => status === 'succeeded');
 }

@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import type { LoadedConfig } from '../config/load_config.ts';
 import { isSubmitError, UsageError } from '../errors/errors.ts';
 import type { Logger } from '../logs/logger.ts';
@@ -45,10 +46,10 @@ export async function openHistories(
   const histories: JobHistory[] = [];
   for (const file of files) {
     const loaded = await configOf(project, file, options);
-    const recorded = everyNamespace && options.namespace === undefined ? await recordedJobs(loaded) : [];
+    const recorded = everyNamespace && options.namespace === undefined ? await recordedJobs({ project, loaded }) : [];
     const others = recorded.filter(({ job }) => job === file.name.replaceAll('/', '.')).map((each) => each.namespace);
     for (const namespace of new Set([options.namespace, ...others])) {
-      const history = await historyOf(loaded, file.name, namespace);
+      const history = await historyOf({ project, loaded }, file.name, namespace);
       histories.push({ job: file.name, namespace, history, entries: await listHistory(history), loaded, logger });
     }
   }
@@ -84,6 +85,6 @@ export async function findRun(histories: readonly JobHistory[], id: string): Pro
 
 /** The end of a sentence which says that nothing was found. */
 export function whereSought(histories: readonly JobHistory[]): string {
-  const folders = new Set(histories.map(({ loaded }) => loaded.mask(`${loaded.settings.run.state_dir}/${loaded.env}`)));
+  const folders = new Set(histories.map(({ loaded, history }) => loaded.mask(dirname(history.folder))));
   return `under ${[...folders].join(' or ') || 'run.state_dir'}. Give the --env and storage overrides that the run had.`;
 }

@@ -16,6 +16,19 @@ export function shellWord(text: string): string {
 const asArgument = (override: string | OverrideArgument): OverrideArgument =>
   typeof override === 'string' ? { kind: 'override', text: override } : override;
 
+function withoutEscapes({ kind, text }: OverrideArgument): string {
+  if (kind !== 'conf-json') return text.replace(/\\(.)/gs, '$1');
+  return text.replace(/\\(u[0-9a-fA-F]{4}|["\\/bfnrt])/g, (spelt) => JSON.parse(`"${spelt}"`));
+}
+
+/** Escapes, such as the \u0027 that Airflow writes for an apostrophe, must not hide a secret from the mask. */
+function masked(override: OverrideArgument, mask: (text: string) => string): RecordedArguments['overrides'][number] {
+  const { kind, text } = override;
+  const plain = withoutEscapes({ kind, text: mask(text) });
+  const safe = mask(plain) === plain ? mask(text) : mask(plain);
+  return safe === text ? { kind, text } : { kind, text: safe, masked: true };
+}
+
 export function recordArguments(options: RunOptions, mask: (text: string) => string): RecordedArguments {
   const absolute = (path: string | undefined): string | null => (path === undefined ? null : resolve(path));
   const remote = options.remote === undefined ? [] : [{ kind: 'remote', text: options.remote } as const];
@@ -24,9 +37,7 @@ export function recordArguments(options: RunOptions, mask: (text: string) => str
     conf_dir: absolute(options.confDir),
     config_name: options.configName ?? null,
     conf_files: (options.confFiles ?? []).map((file) => resolve(file)),
-    overrides: [...(options.overrides ?? []), ...remote]
-      .map(asArgument)
-      .map(({ kind, text }) => (mask(text) === text ? { kind, text } : { kind, text: mask(text), masked: true })),
+    overrides: [...(options.overrides ?? []), ...remote].map(asArgument).map((override) => masked(override, mask)),
   };
 }
 

@@ -1,3 +1,4 @@
+import { checkNamespace } from '../datasets/binding.ts';
 import type { Ledger } from '../datasets/ledger.ts';
 import { EXIT, messageOf, SubmitError } from '../errors/errors.ts';
 import { describeError } from '../project/describe_error.ts';
@@ -85,7 +86,10 @@ function announce({ options, loaded, logger }: PreparedRun, { command }: Started
 }
 
 function summarise({ logger }: PreparedRun, record: StartedRecord): void {
-  const outputs = record.outputs.map(({ dataset, rows }) => `${rows} ${rows === 1 ? 'row' : 'rows'} to ${dataset}`);
+  // A dry run computes nothing, so it has no counts.
+  const outputs = record.outputs.map(({ dataset, rows }) =>
+    record.dry_run ? `to ${dataset}` : `${rows} ${rows === 1 ? 'row' : 'rows'} to ${dataset}`,
+  );
   const wrote = `${record.dry_run ? 'would write' : 'wrote'} ${outputs.join(', ') || 'nothing'}`;
   const took = formatDuration(record.duration_ms);
   if (!record.error) {
@@ -97,9 +101,10 @@ function summarise({ logger }: PreparedRun, record: StartedRecord): void {
   logger.error(`${verdict} after ${took} with exit ${record.exit_code}; ${wrote}. To repeat it: ${record.command}`);
 }
 
-async function keep({ loaded, job, options, logger }: PreparedRun, record: StartedRecord): Promise<void> {
+async function keep(run: PreparedRun, record: StartedRecord): Promise<void> {
+  const { job, options, logger } = run;
   try {
-    await saveRecord(await historyOf(loaded, job.name, options.namespace), record);
+    await saveRecord(await historyOf(run, job.name, options.namespace), record);
   } catch (error) {
     logger.warn(`The run record was not stored under run.state_dir: ${messageOf(error)}`);
   }
@@ -110,8 +115,9 @@ async function emit(run: PreparedRun, record: StartedRecord, moment: 'start' | '
   if ((url || file) && !record.dry_run) await (await import('./lineage.ts')).emitLineage(run, record, moment);
 }
 
-/** Runs `attempt` under the run's timeout, retries and signal, and reports how it went. It never rejects. */
+/** Runs `attempt` under the run's timeout, retries and signal, and reports how it went, a failure too. */
 export async function superviseRun(run: PreparedRun, attempt: Attempt): Promise<RunRecord> {
+  if (run.options.namespace !== undefined) checkNamespace(run.options.namespace);
   const { window, run: settings } = run.loaded.settings;
   const redone: RunRecord[] = [];
   const earlierFailure =

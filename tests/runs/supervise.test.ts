@@ -63,7 +63,7 @@ describe('retries', () => {
 
   test("a caller's signal stops the run, which leaves a record", async () => {
     const controller = new AbortController();
-    const job = inlineJob(() => (controller.abort(), forever()));
+    const job = inlineJob(() => controller.abort() ?? forever());
     await job.run('2024-03-10', { signal: controller.signal });
     expect(await job.records()).toMatchObject([{ status: 'stopped', exit_code: 143 }]);
   });
@@ -92,16 +92,29 @@ describe('window.lookback', () => {
 });
 
 describe('the record', () => {
-  const secret = { 'configs/config.yaml': 'db_password: none-yet\nnote: none' };
+  const secret = { 'configs/config.yaml': 'note: none' };
+  const KEY = 'storage.s3.secret_access_key';
 
   test("is stored as it is returned, with the scheduler's ids and without secrets", async () => {
-    const job = inlineJob((_, config) => Promise.reject(new Error(`refused ${config.db_password}`)), secret);
+    const job = inlineJob(
+      (_, config) => Promise.reject(new Error(`refused ${config.storage.s3.secret_access_key}`)),
+      secret,
+    );
     const variables = { AIRFLOW_CTX_DAG_ID: 'nightly', SUBMIT_SCHEDULER_DAGSTER_RUN: 'r1' };
-    const record = await job.run('2024-03-10', { overrides: ['db_password=hunter2222'], variables });
+    const record = await job.run('2024-03-10', { overrides: [`${KEY}=hunter2222`], variables });
     expect(await job.records()).toEqual([JSON.parse(JSON.stringify(record))]);
     expect(record).toMatchObject({ version: 1, scheduler: { airflow_dag_id: 'nightly', dagster_run: 'r1' } });
     expect(JSON.stringify(record) + job.printed()).not.toContain('hunter2222');
     expect(job.printed()).toContain(`To repeat it: ${record.command}`);
+  });
+
+  test.each([
+    { kind: 'conf-json', text: String.raw`{"storage": {"s3": {"secret_access_key": "it\u0027s-hunter2"}}}` },
+    { kind: 'override', text: String.raw`${KEY}='it\'s-hunter2'` },
+  ])('holds no secret that was escaped in $text', async (override) => {
+    const record = await inlineJob(() => {}).run('2024-03-10', { overrides: [override] });
+    expect(record.status).toBe('succeeded');
+    expect(JSON.stringify(record)).not.toContain('hunter2');
   });
 
   test('that cannot be stored costs a warning', async () => {
@@ -153,16 +166,16 @@ describe('the record', () => {
   test('repeats a run with its window and overrides, and asks for its secret again', async () => {
     const seen = [];
     const job = inlineJob(
-      (session, config) => void seen.push([dayOf(session), config.note, config.db_password]),
+      (session, config) => void seen.push([dayOf(session), config.note, config.storage.s3.secret_access_key]),
       secret,
     );
     const past = await job.run(undefined, {
       windowStart: undefined,
       triggerTime: '2024-03-11T04:00Z',
-      overrides: ['note="a b"', 'db_password=hunter2222'],
+      overrides: ['note="a b"', `${KEY}=hunter2222`],
     });
-    expect(() => repeatOptions(past, job.base)).toThrow('Add it to this command again: db_password');
-    await submit(repeatOptions(past, { ...job.base, overrides: ['db_password=hunter2222'] }));
+    expect(() => repeatOptions(past, job.base)).toThrow(`Add it to this command again: ${KEY}`);
+    await submit(repeatOptions(past, { ...job.base, overrides: [`${KEY}=hunter2222`] }));
     expect(seen).toEqual(Array(2).fill(['2024-03-10', 'a b', 'hunter2222']));
   });
 });
