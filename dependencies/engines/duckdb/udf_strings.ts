@@ -8,8 +8,9 @@ const INLINE = 12;
 const HIGH = 2 ** 32;
 
 /** A gap shorter than a page lies on the pages of the strings around it, so it is safe to read. */
-const LONGEST_GAP = 1024;
+const PAGE = 4096;
 const LONGEST_RUN = 2 ** 24;
+const NOT_ASCII = /[\x80-\xff]/;
 
 const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 
@@ -20,51 +21,50 @@ function headersOf(vector: Vector, count: number): Buffer<ArrayBuffer> {
 /** A bit for each row, in whole words of 64. */
 const maskBytes = (count: number): number => Math.ceil(count / 64) * 8;
 
+/** Reads strings that lie near each other with one call. `rows` are those whose text is not in their header. */
+function readPointed(headers: Buffer<ArrayBuffer>, rows: number[], strings: (string | null)[]): void {
+  const words = new Uint32Array(headers.buffer);
+  // An address may have tag bits that no number holds, so only its distance from the first is computed.
+  const firstHigh = words[(rows[0] ?? 0) * 4 + 3] ?? 0;
+  const startOf = (row: number): number => ((words[row * 4 + 3] ?? 0) - firstHigh) * HIGH + (words[row * 4 + 2] ?? 0);
+  const endOf = (row: number): number => startOf(row) + (words[row * 4] ?? 0);
+  rows.sort((a, b) => (startOf(a) < startOf(b) ? -1 : 1));
+  for (let at = 0; at < rows.length; ) {
+    const first = rows[at] ?? 0;
+    const start = startOf(first);
+    let [end, next] = [endOf(first), at + 1];
+    for (; next < rows.length && end - start < LONGEST_RUN && startOf(rows[next] ?? 0) < end + PAGE; next++) {
+      end = Math.max(end, endOf(rows[next] ?? 0));
+    }
+    const bytes = asBuffer(duckdb.get_data_from_pointer(headers.buffer, first * SIZE + 8, end - start));
+    const text = bytes.toString('latin1');
+    const allAscii = isAscii(bytes);
+    for (; at < next; at++) {
+      const row = rows[at] ?? 0;
+      const [from, to] = [startOf(row) - start, endOf(row) - start];
+      const part = text.slice(from, to);
+      strings[row] = allAscii || !NOT_ASCII.test(part) ? part : bytes.toString('utf8', from, to);
+    }
+  }
+}
+
 export function readStrings(vector: Vector, count: number): (string | null)[] {
   const headers = headersOf(vector, count);
   const words = new Uint32Array(headers.buffer);
-  const mask: Uint8Array | null = duckdb.vector_get_validity(vector, maskBytes(count));
-  const lengthAt = (row: number): number => words[row * 4] ?? 0;
-  // An address may have tag bits that no number holds, so only its distance from another is computed.
-  const distance = (from: number, to: number): number =>
-    ((words[to * 4 + 3] ?? 0) - (words[from * 4 + 3] ?? 0)) * HIGH +
-    (words[to * 4 + 2] ?? 0) -
-    (words[from * 4 + 2] ?? 0);
-  const strings = new Array<string | null>(count).fill(null);
-
-  let run: number[] = [];
-  let size = 0;
-  const readRun = (): void => {
-    const [first] = run;
-    if (first === undefined) return;
-    const bytes = asBuffer(duckdb.get_data_from_pointer(headers.buffer, first * SIZE + 8, size));
-    const text = isAscii(bytes) ? bytes.toString('latin1') : undefined;
-    for (const row of run) {
-      const start = distance(first, row);
-      const end = start + lengthAt(row);
-      strings[row] = text === undefined ? bytes.toString('utf8', start, end) : text.slice(start, end);
-    }
-    run = [];
-    size = 0;
-  };
-
   const inlined = headers.toString('latin1');
+  const mask: Uint8Array | null = duckdb.vector_get_validity(vector, maskBytes(count));
+  const strings = new Array<string | null>(count).fill(null);
+  const pointed: number[] = [];
   for (let row = 0; row < count; row++) {
     if (mask && !((mask[row >> 3] ?? 0) & (1 << (row & 7)))) continue;
-    const length = lengthAt(row);
-    if (length <= INLINE) {
-      const start = row * SIZE + 4;
-      const bits = (words[row * 4 + 1] ?? 0) | (words[row * 4 + 2] ?? 0) | (words[row * 4 + 3] ?? 0);
-      strings[row] =
-        bits & 0x80808080 ? headers.toString('utf8', start, start + length) : inlined.slice(start, start + length);
-      continue;
-    }
-    const start = distance(run[0] ?? row, row);
-    if (start < 0 || start > size + LONGEST_GAP || size > LONGEST_RUN) readRun();
-    size = Math.max(size, (run.length > 0 ? start : 0) + length);
-    run.push(row);
+    const length = words[row * 4] ?? 0;
+    const start = row * SIZE + 4;
+    const bits = (words[row * 4 + 1] ?? 0) | (words[row * 4 + 2] ?? 0) | (words[row * 4 + 3] ?? 0);
+    if (length > INLINE) pointed.push(row);
+    else if (bits & 0x80808080) strings[row] = headers.toString('utf8', start, start + length);
+    else strings[row] = inlined.slice(start, start + length);
   }
-  readRun();
+  readPointed(headers, pointed, strings);
   return strings;
 }
 

@@ -196,3 +196,24 @@ test.each([
 ])('a wrong use fails where it is written: %#', (build, message) => {
   expect(build).toThrow(message);
 });
+
+test('strings reach a UDF from a stored table and through a join, wherever they lie in memory', async () => {
+  const textOf = (id) => `${id % 2n ? 'ü' : 'u'} is a rather long text, number ${id}`;
+  const make = udf([t.bigint], t.string, textOf);
+  const same = udf([t.string, t.bigint], t.boolean, (text, key) => text === textOf(key));
+  const stored = session
+    .range(5000)
+    .select((c) => ({ key: c.id, text: make(c.id) }))
+    .cache();
+  const shuffled = session
+    .range(5000)
+    .select((c) => ({ key: c.id.times(7919).mod(5000) }))
+    .join(stored, 'key');
+
+  expect(
+    await stored
+      .unionByName(shuffled)
+      .filter((c) => same(c.text, c.key))
+      .count(),
+  ).toBe(10_000);
+});
