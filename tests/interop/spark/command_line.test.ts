@@ -45,7 +45,11 @@ async function startGateway() {
     stream.on('wantTrailers', () => stream.sendTrailers(trailers));
     stream.pipe(inner).pipe(stream);
   });
-  return { base: `sc://localhost:${await listen(server)}/;use_ssl=true`, calls, env: { NODE_EXTRA_CA_CERTS: cert } };
+  return {
+    base: `sc://localhost:${await listen(server)}/;use_ssl=true`,
+    calls,
+    env: { GRPC_DEFAULT_SSL_ROOTS_FILE_PATH: cert },
+  };
 }
 
 describe('through a gateway with TLS', () => {
