@@ -1,15 +1,20 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { basename, join, relative, resolve, sep } from 'node:path';
+import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { UsageError } from '../errors/errors.ts';
 import { PACKAGE_NAME } from '../project/this_package.ts';
 import { type Entries, staysInside } from './archive.ts';
 import { filesBelow } from './files_below.ts';
 
 const CONFIG_FILE = /\.(ya?ml|json)$/;
+/** These travel compiled. Their source beside them would be a second job of the same name. */
+const MODULE = /^(jobs|ddl)\/.*\.m?[jt]s$/;
 const DOT_ENV = /^\.env(\.|$)|\.env$/;
 
-export function configEntries(confDir: string): Entries {
-  const paths = existsSync(confDir) ? filesBelow(confDir).filter((path) => CONFIG_FILE.test(path)) : [];
+/** The config files, but for those of the jobs that are left out. */
+export function configEntries(confDir: string, otherJobs: readonly string[]): Entries {
+  const isWanted = (path: string): boolean =>
+    CONFIG_FILE.test(path) && !otherJobs.some((job) => dirname(path) === `jobs/${job}`);
+  const paths = existsSync(confDir) ? filesBelow(confDir).filter(isWanted) : [];
   return new Map(paths.map((path) => [`configs/${path}`, readFileSync(join(confDir, path))]));
 }
 
@@ -38,7 +43,7 @@ export function dataEntries(root: string, dataFolders: readonly string[]): Entri
       if (DOT_ENV.test(basename(real)) || DOT_ENV.test(basename(file))) throw refuse(`${file} is a .env file`);
       const data = dataFolders.find((folder) => real.startsWith(folder + sep));
       if (data) throw refuse(`${file} lies in the data folder ${relative(root, data)}`);
-      entries.set(file, readFileSync(real));
+      if (!MODULE.test(file)) entries.set(file, readFileSync(real));
     }
   }
   return entries;

@@ -1,0 +1,12 @@
+import { type ConfigOf, defineConfig, type Logger, type Session } from 'job-submitter';
+import { seed as pipeline } from './_samples/pipeline.ts';
+
+export const configSchema = defineConfig({
+  rows: { doc: 'How many rows each large input gets', format: 'positive_int', default: 1000 },
+  seed: { doc: 'Another seed gives other rows', format: 'nat', default: 1 },
+});
+
+/** Makes the other jobs' inputs for the window, and leaves alone those that are there. */
+export async function run(session: Session, config: ConfigOf<typeof configSchema>, logger: Logger): Promise<void> {
+  for (const seed of [pipeline]) await seed(session, config, logger);
+}
