@@ -34,11 +34,12 @@ install_environment() {
     --constraint "$requirements/$1.lock"
 }
 
-# Spark has Delta's other dependencies already, in versions of its own.
+# Of Delta's dependencies, Spark has all but these groups already, in versions of its own.
 install_jars() {
-  mvn --batch-mode --quiet --file "$requirements/pom.xml" \
-    org.apache.maven.plugins:maven-dependency-plugin:2.8:copy-dependencies -DoutputDirectory="$target/$1" \
-    -DincludeGroupIds=io.delta,io.unitycatalog,org.postgresql,com.mysql,org.xerial -DexcludeGroupIds=org.xerial.snappy
+  local only=()
+  [[ $1 != jars ]] || only=(-DincludeGroupIds=io.delta,io.unitycatalog,org.postgresql,com.mysql)
+  mvn --batch-mode --quiet --file "$requirements/$1.pom" -DoutputDirectory="$target/$1" -DincludeScope=runtime \
+    "${only[@]}" org.apache.maven.plugins:maven-dependency-plugin:2.8:copy-dependencies
 }
 
 # refresh PART INSTALLER FILE...: installs a part, unless it was installed in this place from these very files.
@@ -60,7 +61,7 @@ refresh python install_environment python.txt python.lock &
 python=$!
 refresh airflow install_environment airflow.txt airflow.lock &
 airflow=$!
-refresh jars install_jars pom.xml &
+(refresh jars install_jars jars.pom; refresh s3_jars install_jars s3_jars.pom) &
 jars=$!
 failed=0
 for job in $python $airflow $jars; do wait "$job" || failed=1; done

@@ -13,13 +13,25 @@ import { bindSql } from '../sql_request.ts';
 import { udfsOf } from '../udf/find.ts';
 import { parseAddress } from './connect/address.ts';
 import type { ErrorTranslator } from './connect/errors.ts';
-import type { Command, DataSource, ExecuteResponse, Options, RemoteRelation } from './connect/messages.ts';
+import type {
+  Command,
+  DataSource,
+  ExecuteResponse,
+  Options,
+  RemoteExpression,
+  RemoteRelation,
+} from './connect/messages.ts';
 import { fieldOfRemote } from './connect/remote_types.ts';
 import { RemoteSession } from './connect/session.ts';
 import { dialect } from './dialect.ts';
 import { locate } from './locate.ts';
 import { configureSession, setConf, userConf } from './session_conf.ts';
 import type { UdfShipper } from './udfs.ts';
+
+export type SparkRead = (DataSource | { readonly table: string; readonly options?: Options }) & {
+  /** The view's columns as SQL expressions, by default `*`. Only these can see a file's `_metadata`. */
+  readonly select?: readonly string[] | undefined;
+};
 
 /** As Spark's DataFrameWriter takes it: to a `path`, to a `table`, or to where the `options` say, as for JDBC. */
 export interface SparkWrite {
@@ -48,7 +60,7 @@ export interface SparkDriver extends Driver {
   /** A SELECT's columns, or those that are `wanted`, without running it. */
   describe(sql: string, wanted?: (column: string) => boolean): Promise<Schema>;
   /** Opens a source as a view of this session, and gives the view's name. The options appear in no SQL text. */
-  load(source: DataSource | { readonly table: string; readonly options?: Options }): Promise<string>;
+  load(source: SparkRead): Promise<string>;
   /** Writes at most once. The count is there if it was asked for and the sink reported it. */
   write(request: SparkWrite): Promise<{ readonly rowCount: number | undefined }>;
   setConf(conf: Options): Promise<void>;
@@ -65,6 +77,7 @@ const UPLOAD_ROWS = 65_536;
 const UPLOAD_BYTES = 32 * 2 ** 20;
 
 const query = (sql: string): RemoteRelation => ({ sql: { query: sql } });
+const expression = (sql: string): RemoteExpression => ({ expression_string: { expression: sql } });
 
 function* uploadsOf(schema: Schema, rows: readonly Tuple[]): Generator<Uint8Array> {
   const data = rows.length <= UPLOAD_ROWS ? toIpc(schema, rows) : undefined;
@@ -135,15 +148,18 @@ class ConnectDriver implements SparkDriver {
     return fields.filter(({ name = '' }) => wanted(name)).map((field) => fieldOfRemote(field));
   }
 
-  load(source: Parameters<SparkDriver['load']>[0]): Promise<string> {
-    if (!('table' in source)) return this.#view({ read: { data_source: source } });
-    return this.#view({ read: { named_table: { unparsed_identifier: source.table, options: source.options ?? {} } } });
+  load({ select, ...source }: SparkRead): Promise<string> {
+    const input: RemoteRelation =
+      'table' in source
+        ? { read: { named_table: { unparsed_identifier: source.table, options: source.options ?? {} } } }
+        : { read: { data_source: source } };
+    return this.#view(select ? { project: { input, expressions: select.map(expression) } } : input);
   }
 
   async write({ rows, table, ...request }: SparkWrite): Promise<{ rowCount: number | undefined }> {
     const input = query(typeof rows === 'string' ? rows : await this.prepare(rows));
     const name = this.#newName();
-    const metrics = [{ expression_string: { expression: 'count(1)' } }];
+    const metrics = [expression('count(1)')];
     const counted = { common: { plan_id: this.#names }, collect_metrics: { input, name, metrics } };
     const responses = await this.#command({
       write_operation: {

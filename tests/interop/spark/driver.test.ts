@@ -33,6 +33,18 @@ test('more rows than one message holds go up in order', async () => {
   expect((await rowsOf(await testDriver(), rowsRelation(parseSchema('id int'), rows))).join()).toBe(rows.join());
 });
 
+test("a source's view can show which file each row came from", async () => {
+  const driver = await testDriver();
+  const paths = [driver.locate(tempFolder({ 'a.json': '{"id": 1}' }))];
+  const view = await driver.load({
+    format: 'json',
+    schema: 'id int',
+    paths,
+    select: ['*', '_metadata.file_name AS f'],
+  });
+  expect(await driver.execute(`SELECT id, f FROM ${view}`)).toEqual([[1, 'a.json']]);
+});
+
 test('engine.conf reaches the session, and a setting that only the server can take is refused', async () => {
   const driver = await testDriver(shared, { conf: { 'spark.sql.shuffle.partitions': 7 } });
 

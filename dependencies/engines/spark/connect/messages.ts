@@ -14,7 +14,12 @@ export interface DataSource {
   readonly predicates?: readonly string[] | undefined;
 }
 
+export interface RemoteExpression {
+  readonly expression_string: { readonly expression: string };
+}
+
 export type RemoteRelation =
+  | { readonly project: { readonly input: RemoteRelation; readonly expressions: readonly RemoteExpression[] } }
   | { readonly sql: { readonly query: string } }
   | { readonly local_relation: { readonly data: Uint8Array } }
   | { readonly cached_remote_relation: { readonly relation_id: string } }
@@ -25,7 +30,7 @@ export type RemoteRelation =
       readonly collect_metrics: {
         readonly input: RemoteRelation;
         readonly name: string;
-        readonly metrics: readonly { readonly expression_string: { readonly expression: string } }[];
+        readonly metrics: readonly RemoteExpression[];
       };
     };
 

@@ -20,10 +20,11 @@ service SparkConnectService {
 message Plan { Relation root = 1; Command command = 2; }
 
 message Relation {
-  RelationCommon common = 1; Read read = 2; SQL sql = 10; LocalRelation local_relation = 11;
+  RelationCommon common = 1; Read read = 2; Project project = 3; SQL sql = 10; LocalRelation local_relation = 11;
   CollectMetrics collect_metrics = 29; CachedRemoteRelation cached_remote_relation = 37;
 }
 message RelationCommon { optional int64 plan_id = 2; }
+message Project { Relation input = 1; repeated Expression expressions = 3; }
 message SQL { string query = 1; }
 message LocalRelation { bytes data = 1; }
 message CachedRemoteRelation { string relation_id = 1; }
