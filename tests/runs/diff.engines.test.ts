@@ -92,10 +92,14 @@ The sides differ.`);
   });
 
   test('compares two paths of different formats', async () => {
-    const root = tempFolder({ 'jobs/a': '', 'a.csv': 'id,n,at\n1,2,x\n', 'b.jsonl': '{"n": 2, "id": 1, "at": "y"}\n' });
+    const root = tempFolder({
+      'jobs/a': '',
+      'a.csv': 'id,n,at\n1,2,x\n2,2,x\n',
+      'b.jsonl': '{"n": 2, "id": 1, "at": "y"}\n',
+    });
     const operands = [join(root, 'a.csv'), join(root, 'b.jsonl')];
     expect(await diffOf(root, { operands, keys: ['id'], ignore: ['at'] })).toMatchObject({
-      rows: { same: 1, changed: 0 },
+      rows: { same: 1, changed: 0, only_left: 1, only_right: 0 },
     });
   });
 

@@ -1,5 +1,7 @@
+import { exportDotEnv } from '../../config/variables.ts';
 import { UsageError } from '../../errors/errors.ts';
 import { submit } from '../../job_submitter.ts';
+import { findProject } from '../../project/project.ts';
 import { backfill } from '../../runs/backfill.ts';
 import { backfillText } from '../backfill_text.ts';
 import { defineCommand } from '../command.ts';
@@ -31,6 +33,7 @@ export default defineCommand({
         `A backfill needs ${absent.join(' and ')}, as in: submit backfill --job NAME --from 2024-03-01 --to 2024-04-01`,
       );
     }
+    exportDotEnv(findProject(options.project).baseDir);
     const asked = { job, from, to, missing, concurrency, restart, namespace, dryRun: options['dry-run'] };
     const summary = await withStopSignal((signal) =>
       backfill({ ...configOptionsOf(options, overrides), ...asked, signal }, submit),

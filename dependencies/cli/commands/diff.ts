@@ -1,4 +1,6 @@
+import { exportDotEnv } from '../../config/variables.ts';
 import { EXIT } from '../../errors/errors.ts';
+import { findProjectIfAny } from '../../project/project.ts';
 import { diff } from '../../runs/diff/diff.ts';
 import { defineCommand } from '../command.ts';
 import { diffText } from '../diff_text.ts';
@@ -28,6 +30,7 @@ export default defineCommand({
   operands: { least: 1, most: 3 },
   takesOverrides: true,
   async run({ options: { env, ...options }, operands, overrides }) {
+    exportDotEnv(findProjectIfAny(options.project)?.baseDir ?? process.cwd());
     const asked = {
       ...configOptionsOf(options, overrides),
       job: options.job,

@@ -1,5 +1,7 @@
+import { exportDotEnv } from '../../config/variables.ts';
 import { EXIT, UsageError } from '../../errors/errors.ts';
 import { submit } from '../../job_submitter.ts';
+import { findProject } from '../../project/project.ts';
 import { type Calendar, calendarOf, within } from '../../runs/calendar.ts';
 import { recordText } from '../../runs/history.ts';
 import { findRun, openHistories, recentRuns, whereSought } from '../../runs/overview.ts';
@@ -45,6 +47,7 @@ export default defineCommand({
     const { job, namespace, repeat, status, json } = options;
     if (shown !== undefined && repeat !== undefined) throw new UsageError('Give either RUN_ID or --repeat RUN_ID.');
     const id = repeat ?? shown;
+    exportDotEnv(findProject(options.project).baseDir);
     const config = configOptionsOf(options, overrides);
     const histories = await openHistories({ ...config, job, namespace }, logger, id !== undefined);
 
