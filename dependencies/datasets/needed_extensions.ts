@@ -1,4 +1,5 @@
 import type { ExtensionName } from '../engines/extension_files.ts';
+import { databaseKind } from './database/address.ts';
 import { isS3 } from './stores/store_of.ts';
 
 export interface NeededExtension {
@@ -7,12 +8,6 @@ export interface NeededExtension {
   readonly optional: boolean;
 }
 
-const BY_URL: readonly [RegExp, ExtensionName][] = [
-  [/^(jdbc:)?postgres(ql)?:/i, 'postgres_scanner'],
-  [/^(jdbc:)?(mysql|mariadb):/i, 'mysql_scanner'],
-  [/^(jdbc:)?sqlite:/i, 'sqlite_scanner'],
-];
-
 /** The extensions that the embedded engine loads for a dataset with these settings. */
 export function neededExtensions(dataset: {
   readonly format?: string | undefined;
@@ -20,7 +15,8 @@ export function neededExtensions(dataset: {
   readonly url?: string | undefined;
 }): NeededExtension[] {
   const { format, location = '', url } = dataset;
-  if (url) return BY_URL.filter(([scheme]) => scheme.test(url)).map(([, name]) => ({ name, optional: false }));
+  const kind = url ? databaseKind(url) : undefined;
+  if (kind) return [{ name: `${kind}_scanner`, optional: false }];
   return [
     ...(isS3(location) ? [{ name: 'httpfs', optional: false } as const] : []),
     ...(format === 'delta' ? [{ name: 'delta', optional: true } as const] : []),

@@ -1,10 +1,12 @@
+import { createServer, request } from 'node:http';
 import { join } from 'node:path';
 import { storeOf } from '../../dependencies/datasets/stores/store_of.ts';
 import { extensionDir, freePort, pythonBin, startServer } from './servers.ts';
+import { listen } from './spark.ts';
 
 /**
- * Starts moto on loopback. A run reaches it with `env` (AWS's variables), or in process with `storage` (that section of
- * the config). Call `stop` in `afterAll`.
+ * Starts moto on loopback. A run reaches it with `env` (AWS's variables), with `overrides`, or in
+ * process with `storage` (that section of the config). Call `stop` in `afterAll`.
  */
 export async function startS3() {
   process.env.AWS_EC2_METADATA_DISABLED = 'true';
@@ -19,6 +21,10 @@ export async function startS3() {
   return {
     endpoint,
     storage,
+    overrides: [
+      `engine.extension_dir=${extensionDir()}`,
+      ...Object.entries(s3).map(([key, value]) => `storage.s3.${key}=${value}`),
+    ],
     store: await storeOf('s3://', storage),
     env: {
       AWS_ENDPOINT_URL: endpoint,
@@ -37,4 +43,32 @@ export async function startS3() {
     },
     stop,
   };
+}
+
+const FAULTS = { throttle: [503, 'SlowDown'], deny: [403, 'AccessDenied'] };
+
+/**
+ * A way to S3 that fails on demand, until the current test ends. For each request `faultOf` gives nothing, `throttle`,
+ * `deny`, `drop` (S3 never gets it), `lose` (S3 gets it, and the answer is lost) or `cut` (the body breaks off).
+ */
+export async function startFaultyS3(endpoint: string, faultOf): Promise<string> {
+  const server = createServer((incoming, answer) => {
+    const fault = faultOf(incoming);
+    if (fault === 'drop') return answer.destroy();
+    if (fault in FAULTS) {
+      const [status, code] = FAULTS[fault];
+      const refuse = () =>
+        answer.writeHead(status).end(`<Error><Code>${code}</Code><Message>On purpose</Message></Error>`);
+      return incoming.on('end', refuse).resume();
+    }
+    const { method, headers } = incoming;
+    const onward = request(`${endpoint}${incoming.url}`, { method, headers }, (real) => {
+      if (fault === 'lose') return answer.destroy();
+      answer.writeHead(real.statusCode, real.headers);
+      if (fault === 'cut') real.once('data', (bytes) => answer.write(bytes.subarray(0, 1), () => answer.destroy()));
+      else real.pipe(answer);
+    });
+    incoming.on('error', () => onward.destroy()).pipe(onward.on('error', () => answer.destroy()));
+  });
+  return `http://127.0.0.1:${await listen(server)}`;
 }

@@ -79,7 +79,9 @@ export async function readPath(
     return listLeaves(glob ? { stat: view.stat, list: matching } : view, place, { partitions: 'all' });
   };
   const leaves = settings.format === 'delta' ? 'delta' : await tree.look('all', list);
-  if (leaves === 'delta') throw new UsageError(`${location} is a Delta table. Declare it with format: 'delta'.`);
+  if (leaves === 'delta') {
+    return (await import('../delta/storage.ts')).readDeltaPath(place, shape && toSchema(shape), scope);
+  }
   const all = leaves.flatMap((leaf) => leaf.files);
   if (all.length === 0 && (leaves.length === 0 || !shape)) throw new TryLaterError(`There is no data at ${given}.`);
 
