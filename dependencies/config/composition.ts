@@ -61,7 +61,7 @@ export class Composition {
     if (!treeOnly) tree.lay(defaultsOf(spec));
     for (const layer of files.layers) tree.lay(treeOnly ? layer : spellOut(layer, spec));
     const values = new ValueLayers(tree, spec, secrets, faults);
-    values.layVariables(variables);
+    values.layVariables(variables, !treeOnly);
     if (request.values)
       tree.lay(spellOut(nodeOf(request.values, { place: 'the given config', role: 'changed' }), spec));
     for (const argument of files.values) values.layArgument(argument);

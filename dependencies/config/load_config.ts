@@ -4,11 +4,11 @@ import type { Window } from '../time/window.ts';
 import { configFolders, environmentsIn } from './compose/environments.ts';
 import { Composition } from './composition.ts';
 import { Faults } from './faults.ts';
-import { childOf, childrenOf, dotted, leavesOf, type MapNode, type Path, plainOf } from './nodes.ts';
+import { childOf, childrenOf, dotted, leavesOf, type MapNode, mapChildren, type Node, type Path, plainOf } from './nodes.ts';
 import type { ConfigRequest, Variables } from './request.ts';
 import type { GroupSpec } from './schema/spec.ts';
 import { type IgnoredKey, UndeclaredKeys } from './schema/undeclared.ts';
-import type { Secrets } from './secrets.ts';
+import { looksSecret, type Secrets } from './secrets.ts';
 import { SECTIONS, type Settings } from './settings.ts';
 
 type Data = Readonly<Record<string, unknown>>;
@@ -60,6 +60,15 @@ async function checkNames({ request, faults }: Composition, values: MapNode): Pr
   }
 }
 
+/** A job without a schema gets other jobs' secrets too, and only their names can tell. */
+function withLikelySecrets(values: MapNode, sections: ReadonlySet<string>): Node {
+  const mark = (node: Node, secret: boolean): Node => ({
+    ...mapChildren(node, (child, key) => mark(child, secret || looksSecret(key))),
+    secret: node.secret === true || (secret && node.kind === 'scalar' && typeof node.value === 'string'),
+  });
+  return mapChildren(values, (child, key) => (sections.has(key) ? child : mark(child, looksSecret(key))));
+}
+
 /** Merges the layers, interpolates and validates. Throws one `ConfigError` for all that is wrong. */
 export async function loadConfig(request: ConfigRequest): Promise<LoadedConfig> {
   const composition = new Composition(request, false);
@@ -94,7 +103,7 @@ export async function loadConfig(request: ConfigRequest): Promise<LoadedConfig> 
     config,
     settings: config as Settings,
     window: { start: window.start, end: window.end },
-    masked: secrets.masked(values) as Data,
+    masked: secrets.masked(keepsAll ? withLikelySecrets(values, closed) : values) as Data,
     mask: secrets.mask,
     warnings: [...faults.warnings].map(secrets.mask),
     provenance: { layers: root, values, secrets },

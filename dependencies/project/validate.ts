@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { entriesOf } from '../config/compose/defaults_entries.ts';
 import { configFolders, DEFAULT_ENV, environmentsIn } from '../config/compose/environments.ts';
 import { shadowedSettings } from '../config/explain.ts';
 import { ConfigError, Faults } from '../config/faults.ts';
@@ -76,6 +77,12 @@ function unusedKeys(project: Project, jobs: readonly Job[], configs: readonly Ch
   return new Map([...ignored].filter(([key]) => !used.has(key)).map(([key, places]) => [key, [...places]]));
 }
 
+/** Whether one of a job's files is there for the others' defaults lists, and so is no environment. */
+function isIncluded(folders: readonly ConfigFolder[], job: string, stem: string): boolean {
+  const files = folders.flatMap((folder) => folder.options(`jobs/${job}`).flatMap((name) => folder.file(`jobs/${job}/${name}`) ?? []));
+  return files.some((file) => entriesOf(file, new Faults()).some(({ path }) => path === stem));
+}
+
 /** Files under configs/jobs/ that no run would read. */
 function strayFiles(folder: ConfigFolder, jobs: readonly string[], environments: readonly string[]): string[] {
   return folder.allFiles('jobs').flatMap((path) => {
@@ -83,7 +90,7 @@ function strayFiles(folder: ConfigFolder, jobs: readonly string[], environments:
     const [job, stem, name] = [posix.dirname(inner), posix.basename(inner), folder.nameOf(path)];
     if (job === '.') return [`${name}: No run reads this file. A job's files are jobs/${stem}/config and ENV.`];
     if (!jobs.some((known) => `${job}/`.startsWith(`${known}/`))) return [`${name}: ${unknownName('job', job, jobs)}`];
-    if (!jobs.includes(job) || stem === 'config' || environments.includes(stem)) return [];
+    if (!jobs.includes(job) || stem === 'config' || environments.includes(stem) || isIncluded([folder], job, stem)) return [];
     const guess = nearest(stem, ['config', ...environments]);
     return [`${name}: env/ has no environment '${stem}'.${guess === undefined ? '' : ` Did you mean '${guess}'?`}`];
   });
@@ -101,11 +108,11 @@ export async function validateProject(project: Project, options: ValidateOptions
   }
 
   const variables = options.variables ?? variablesIn(project.baseDir);
-  const folders = configFolders({ projectDir: project.root, confDir: options.confDir }, variables, general);
+  const folders = configFolders({ projectDir: project.root, confDir: options.confDir }, variables, new Faults());
   const shared = environmentsIn(folders);
   const configs: CheckedConfig[] = [];
   for (const job of jobs) {
-    const own = environmentsIn(folders, job.name);
+    const own = environmentsIn(folders, job.name).filter((env) => shared.includes(env) || !isIncluded(folders, job.name, env));
     for (const env of options.env === undefined ? (own.length > 0 ? own : [DEFAULT_ENV]) : [options.env]) {
       const request = configRequest(project, job, { ...options, env, variables });
       const result = await loadConfig({ ...request, withoutSecrets: true, envMayLackFile: own.length === 0 }).then(

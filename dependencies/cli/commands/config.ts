@@ -16,17 +16,20 @@ import { print, remark } from '../output.ts';
 import { configOptions, timeOptions } from '../shared_options.ts';
 import { configOptionsOf } from '../submit_options.ts';
 
-/** Without a job, a key is masked if any job calls it sensitive. Importing them all is spared where none can. */
+/** A key is masked if any job calls it sensitive. Importing them all is spared where none can. */
 async function schemasWithSecrets(project: Project): Promise<GroupSpec[]> {
   if (!/\bsensitive["']?\s*:/.test(jobSources(project))) return [];
   const jobs = await Promise.all(listJobs(project).map((file) => importJobIfAny(project, file)));
   return jobs.map((job) => readSchema(job?.configSchema ?? {}, 'configSchema', new Faults()));
 }
 
-async function load(request: ConfigRequest, project: Project | undefined): Promise<Provenance & { env: string }> {
-  if (request.job === undefined) return composeTree(request, project && (await schemasWithSecrets(project)));
+async function load(request: ConfigRequest, schemas: readonly GroupSpec[]): Promise<Provenance & { env: string }> {
+  if (request.job === undefined) return composeTree(request, schemas);
   const { provenance, env, warnings } = await loadConfig(request);
   for (const warning of warnings) remark(`warning: ${warning}`);
+  for (const schema of schemas) {
+    for (const tree of [provenance.layers, provenance.values]) provenance.secrets.collect(tree, schema);
+  }
   return { ...provenance, env };
 }
 
@@ -51,19 +54,21 @@ export default defineCommand({
     exportDotEnv(home.baseDir);
     const job = options.job === undefined ? undefined : await importJob(home, options.job);
     const request = { ...configRequest(home, job, configOptionsOf(options, overrides)), now: new Date() };
+    const showsOthersKeys = job?.configSchema === undefined || Boolean(options.explain);
+    const schemas = project && showsOthersKeys ? await schemasWithSecrets(project) : [];
     const isJson = options.format === 'json';
 
     if (options.diff !== undefined) {
       // Nobody has the secrets of two environments at once.
-      const first = await load({ ...request, withoutSecrets: true }, project);
+      const first = await load({ ...request, withoutSecrets: true }, schemas);
       const others = request.overrides?.filter(({ text }) => !/^\+*env=/.test(text));
-      const second = await load({ ...request, env: options.diff, overrides: others, withoutSecrets: true }, project);
+      const second = await load({ ...request, env: options.diff, overrides: others, withoutSecrets: true }, schemas);
       const [found, environments] = [differences([first, second]), [first.env, second.env]];
       const text = found.map((difference) => differenceText(difference, environments)).join('\n');
       print(isJson ? toJson({ environments, differences: found }, 2) : text || 'The two environments agree.');
       return EXIT.done;
     }
-    const loaded = await load(request, project);
+    const loaded = await load(request, schemas);
     if (options.explain !== undefined) {
       const explanations = explain(loaded, options.explain || undefined);
       print(isJson ? toJson(explanations, 2) : explanations.map(explanationText).join('\n'));

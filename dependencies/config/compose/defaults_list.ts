@@ -4,6 +4,8 @@ import type { Faults } from '../faults.ts';
 import type { ConfigFile } from '../files/config_file.ts';
 import type { ConfigFolder } from '../files/folder.ts';
 import { MANDATORY, MOST_NESTING } from '../nodes.ts';
+import type { Variables } from '../request.ts';
+import { variable } from '../variables.ts';
 import { type Choice, type Entry, entriesOf, SELF } from './defaults_entries.ts';
 
 /** A file's own content, and the key that it goes under: `''` for the top. */
@@ -24,6 +26,14 @@ export interface Selection {
 interface Scope {
   readonly group: string;
   readonly package: string;
+}
+
+/** What the whole composition has settled before any defaults list is read. */
+export interface Given {
+  readonly selections: ReadonlyMap<string, Selection>;
+  /** Takes the place of any entry's choice of `env`: the environment, after those that it extends. */
+  readonly environments: readonly string[] | undefined;
+  readonly variables: Variables;
 }
 
 /** In a defaults list, stands for files that the caller expands. */
@@ -56,23 +66,15 @@ export class DefaultsLists {
   incomplete = false;
   readonly #folder: ConfigFolder;
   readonly #faults: Faults;
-  readonly #arguments: ReadonlyMap<string, Selection>;
-  readonly #environments: readonly string[] | undefined;
+  readonly #given: Given;
   readonly #overrides = new Map<string, Selection>();
   readonly #open: ConfigFile[] = [];
   #files = 0;
 
-  /** `environments` takes the place of any entry's choice of `env`: the environment, after those that it extends. */
-  constructor(
-    folder: ConfigFolder,
-    faults: Faults,
-    selections: ReadonlyMap<string, Selection>,
-    environments: readonly string[] | undefined,
-  ) {
+  constructor(folder: ConfigFolder, faults: Faults, given: Given) {
     this.#folder = folder;
     this.#faults = faults;
-    this.#arguments = selections;
-    this.#environments = environments;
+    this.#given = given;
   }
 
   get unusedOverrides(): [string, Selection][] {
@@ -128,7 +130,7 @@ export class DefaultsLists {
       const include = (): Piece[] => this.#include(entry, scope, this.#interpolate(entry.path, entry.place));
       return entry.path.includes('${') ? include : include();
     }
-    const [argument, override] = [this.#arguments.get(key), this.#overrides.get(key)];
+    const [argument, override] = [this.#given.selections.get(key), this.#overrides.get(key)];
     if (override) override.used = true;
     let choice = override ? override.choice : entry.choice;
     if (argument && (!argument.deletes || argument.choice === null || argument.choice === choice)) {
@@ -137,7 +139,7 @@ export class DefaultsLists {
       choice = argument.choice;
     }
     const place = (argument ?? override ?? entry).place;
-    const environments = group === 'env' ? this.#environments : undefined;
+    const environments = group === 'env' ? this.#given.environments : undefined;
     if (environments) choice = environments.at(-1) ?? null;
 
     const pick = (picked: Choice): Piece[] => {
@@ -163,9 +165,11 @@ export class DefaultsLists {
 
   #interpolate(text: string, place: string): string {
     return text.replace(/\$\{([^{}]*)\}/g, (whole, key: string) => {
-      const choice = this.chosen.get(key);
+      const [, name, , fallback] = /^oc\.env:\s*(\w+)\s*(?:,\s*(['"]?)(.*?)\2\s*)?$/.exec(key) ?? [];
+      const choice = name ? (variable(this.#given.variables, name) ?? fallback) : this.chosen.get(key);
       if (choice !== undefined) return String(choice);
-      this.#fail(place, `In a defaults list, ${whole} must name a group: ${[...this.chosen.keys()].join(', ')}.`);
+      const groups = [...this.chosen.keys()].join(', ');
+      this.#fail(place, name ? `The variable ${name} is not set.` : `${whole} must name one of the groups: ${groups}.`);
       return whole;
     });
   }

@@ -113,7 +113,7 @@ class FileFinder {
   /** What the folder's defaults lists pick for `env`, or `undefined` if they do not name it. */
   #listedEnvironment(folder: ConfigFolder): Choice | undefined {
     const selections = new Map([...this.#arguments.selections].map(([key, selection]) => [key, { ...selection }]));
-    const trial = new DefaultsLists(folder, new Faults(), selections, undefined);
+    const trial = new DefaultsLists(folder, new Faults(), { selections, environments: undefined, variables: this.#variables });
     const appended = this.#appendedTo(folder).filter(({ path }) => path !== 'env');
     trial.expand(this.#rootOf(folder), TOP, appended);
     return [...trial.chosen].find(([key]) => /^env(@|$)/.test(key))?.[1];
@@ -129,7 +129,7 @@ class FileFinder {
     if (other) this.#fail(other.place, `It disagrees with ${named[0]?.place}. Name one environment.`);
     const { SUBMIT_ENV } = this.#variables;
     if (SUBMIT_ENV) named.push({ name: SUBMIT_ENV, place: 'SUBMIT_ENV' });
-    if (listed != null) named.push({ name: String([listed].flat().at(-1)), place: 'the defaults list' });
+    if (listed != null) named.push({ name: String(listed), place: 'the defaults list' });
     const [first] = named;
     if (!first) return DEFAULT_ENV;
     if (first.name === MANDATORY) this.#fail(first.place, `Pick an environment with --env NAME: ${known.join(', ')}.`);
@@ -140,7 +140,8 @@ class FileFinder {
   }
 
   #pieces(folder: ConfigFolder, listsEnv: boolean, lineage: string[], jobLineage: string[]): Piece[] {
-    const lists = new DefaultsLists(folder, this.#faults, this.#arguments.selections, lineage);
+    const given = { selections: this.#arguments.selections, environments: lineage, variables: this.#variables };
+    const lists = new DefaultsLists(folder, this.#faults, given);
     this.#lists.push(lists);
     if (!listsEnv) lists.chosen.set('env', lineage.at(-1) ?? DEFAULT_ENV);
     const expandAll = (files: readonly (ConfigFile | undefined)[], group: string): Piece[][] =>

@@ -90,7 +90,7 @@ export class ValueLayers {
   }
 
   /** A variable's text is taken as it is: a password may hold quotes, backslashes and `${`. */
-  layVariables(variables: Variables): void {
+  layVariables(variables: Variables, withFields: boolean): void {
     const lay = (name: string, words: Path, text: string): void => {
       const origin: Origin = { place: `variable ${name}`, role: 'shared' };
       this.#faults.attempt(origin.place, () => {
@@ -99,7 +99,7 @@ export class ValueLayers {
         this.#put(path, asFinal(isScalar ? argumentScalar(text, origin) : parseValue(text, spec, origin, true)), spec);
       });
     };
-    for (const [path, { env }] of fieldsOf(this.#spec)) {
+    for (const [path, { env }] of withFields ? fieldsOf(this.#spec) : []) {
       const text = env && variable(variables, env);
       if (env && text) lay(env, path, text);
     }

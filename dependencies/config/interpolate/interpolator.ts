@@ -74,6 +74,9 @@ export class Interpolator {
   readonly #done = new Map<Node, Node>();
   readonly #open = new Map<Node, Path>();
   readonly #extents = new Map<Node, { size: number; height: number }>();
+  /** References that are being followed, and those that were, without being resolved themselves. */
+  readonly #followed = new Set<Node>();
+  readonly #passed = new Set<Node>();
   #characters = 0;
 
   constructor(options: InterpolatorOptions) {
@@ -81,7 +84,7 @@ export class Interpolator {
   }
 
   wasUsed(node: Node): boolean {
-    return this.#done.has(node);
+    return this.#done.has(node) || this.#passed.has(node);
   }
 
   /** The value with nothing left to interpolate. What fails is reported, and comes back as unknown. */
@@ -194,6 +197,7 @@ export class Interpolator {
     }
     const { resolvers } = this.#options;
     const resolver = resolvers.get(key);
+    if (!resolver && at.secret) throw new UsageError('It names a resolver that does not exist.');
     if (!resolver) throw new UsageError(unknownName('resolver', key, [...resolvers.keys()]));
     const given = call.rest.trim() === '' ? [] : parseSequence(call.rest, at.origin).map(({ node }) => node);
     const interpolate = (node: Node): Node => {
@@ -251,7 +255,18 @@ export class Interpolator {
       const target = this.#locate(parseReference(key.trim(), path));
       return target && this.#entered(target);
     };
-    const target = reference === undefined || node.secret ? undefined : this.#guarded(here, () => follow(reference));
+    // Where references go in a circle, resolving the value reports it.
+    const canFollow = reference !== undefined && !node.secret && !this.#followed.has(node);
+    let target: Located | undefined;
+    if (canFollow && this.#followed.size < MOST_CHAIN) {
+      this.#followed.add(node);
+      try {
+        target = follow(reference);
+      } finally {
+        this.#followed.delete(node);
+      }
+    }
+    if (target) this.#passed.add(node);
     return target ?? { node: this.resolve(node, path), path };
   }
 

@@ -26,6 +26,9 @@ export interface Surroundings {
   window(): (Window & { readonly timezone: string }) | undefined;
 }
 
+// With the spaces that schedulers' templates have, and generated passwords lack.
+const UNRENDERED = /(?<!\\)\{\{ [^{}]{1,200} \}\}/;
+
 /** A resolver whose first argument is a text. `usage` shows all of its arguments. */
 function resolver(usage: string, work: (text: string, call: Call) => Node): [string, Resolver] {
   const [name = '', parameters = ''] = usage.split(':');
@@ -71,7 +74,10 @@ export function createResolvers(around: Surroundings): Map<string, Resolver> {
   return new Map([
     resolver('oc.env:NAME[,DEFAULT]', (name, call) => {
       const value = variable(around.variables, name);
-      if (value !== undefined) return finalText(value, call.origin);
+      if (UNRENDERED.test(value ?? '')) {
+        throw new UsageError(`The variable ${name} holds a {{ … }} that nothing has rendered. To keep it, write \\{{.`);
+      }
+      if (value !== undefined) return finalText(value.replaceAll('\\{{ ', '{{ '), call.origin);
       const fallback = call.argument(1);
       if (fallback?.kind === 'scalar' && !isNull(fallback)) return { ...fallback, value: textOf(fallback) };
       if (fallback) return fallback;
