@@ -4,7 +4,17 @@ import type { Window } from '../time/window.ts';
 import { configFolders, environmentsIn } from './compose/environments.ts';
 import { Composition } from './composition.ts';
 import { Faults } from './faults.ts';
-import { childOf, childrenOf, dotted, leavesOf, type MapNode, mapChildren, type Node, type Path, plainOf } from './nodes.ts';
+import {
+  childOf,
+  childrenOf,
+  dotted,
+  leavesOf,
+  type MapNode,
+  mapChildren,
+  type Node,
+  type Path,
+  plainOf,
+} from './nodes.ts';
 import type { ConfigRequest, Variables } from './request.ts';
 import type { GroupSpec } from './schema/spec.ts';
 import { type IgnoredKey, UndeclaredKeys } from './schema/undeclared.ts';
@@ -85,7 +95,7 @@ export async function loadConfig(request: ConfigRequest): Promise<LoadedConfig> 
   const window = composition.window();
   const values = composition
     .checker((node, path, group) => (dotted(path) === 'vars' ? undefined : undeclared.take(node, path, group)))
-    .group(root, spec, []);
+    .check(root, spec);
   const ignored = job === undefined && schema === undefined ? [] : undeclared.finish();
   for (const [, vars] of [...root.entries].filter(([key]) => key === 'vars')) {
     for (const [path, leaf] of leavesOf(vars, ['vars'])) {

@@ -79,7 +79,9 @@ function unusedKeys(project: Project, jobs: readonly Job[], configs: readonly Ch
 
 /** Whether one of a job's files is there for the others' defaults lists, and so is no environment. */
 function isIncluded(folders: readonly ConfigFolder[], job: string, stem: string): boolean {
-  const files = folders.flatMap((folder) => folder.options(`jobs/${job}`).flatMap((name) => folder.file(`jobs/${job}/${name}`) ?? []));
+  const files = folders.flatMap((folder) =>
+    folder.options(`jobs/${job}`).flatMap((name) => folder.file(`jobs/${job}/${name}`) ?? []),
+  );
   return files.some((file) => entriesOf(file, new Faults()).some(({ path }) => path === stem));
 }
 
@@ -90,7 +92,8 @@ function strayFiles(folder: ConfigFolder, jobs: readonly string[], environments:
     const [job, stem, name] = [posix.dirname(inner), posix.basename(inner), folder.nameOf(path)];
     if (job === '.') return [`${name}: No run reads this file. A job's files are jobs/${stem}/config and ENV.`];
     if (!jobs.some((known) => `${job}/`.startsWith(`${known}/`))) return [`${name}: ${unknownName('job', job, jobs)}`];
-    if (!jobs.includes(job) || stem === 'config' || environments.includes(stem) || isIncluded([folder], job, stem)) return [];
+    if (!jobs.includes(job) || stem === 'config' || environments.includes(stem) || isIncluded([folder], job, stem))
+      return [];
     const guess = nearest(stem, ['config', ...environments]);
     return [`${name}: env/ has no environment '${stem}'.${guess === undefined ? '' : ` Did you mean '${guess}'?`}`];
   });
@@ -112,7 +115,9 @@ export async function validateProject(project: Project, options: ValidateOptions
   const shared = environmentsIn(folders);
   const configs: CheckedConfig[] = [];
   for (const job of jobs) {
-    const own = environmentsIn(folders, job.name).filter((env) => shared.includes(env) || !isIncluded(folders, job.name, env));
+    const own = environmentsIn(folders, job.name).filter(
+      (env) => shared.includes(env) || !isIncluded(folders, job.name, env),
+    );
     for (const env of options.env === undefined ? (own.length > 0 ? own : [DEFAULT_ENV]) : [options.env]) {
       const request = configRequest(project, job, { ...options, env, variables });
       const result = await loadConfig({ ...request, withoutSecrets: true, envMayLackFile: own.length === 0 }).then(
@@ -132,7 +137,7 @@ export async function validateProject(project: Project, options: ValidateOptions
     ...withPlaces(configs, ({ loaded }) =>
       loaded ? [...loaded.warnings, ...shadowedSettings(loaded.provenance)] : [],
     ),
-    ...[...unused].flatMap(([key, places]) => places.map((place) => `${place}: Nothing uses '${key}'.`)),
+    ...[...unused].flatMap(([key, places]) => places.map((place) => `${place}: Nothing uses '${key}'.`)).sort(),
     ...ownFolder.flatMap((folder) => strayFiles(folder, names, [...shared, DEFAULT_ENV])),
   ];
   return { jobs, configs, faults, warnings };

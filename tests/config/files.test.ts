@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { faultsOf, treeOf } from './given.ts';
 
-const lines = (count: number, line: (at: number) => string) => Array.from({ length: count }, (_, at) => line(at)).join('\n');
+const lines = (count: number, line: (at: number) => string) =>
+  Array.from({ length: count }, (_, at) => line(at)).join('\n');
 
 describe.each([
   ['config.yaml', '# a note\ncity: Zürich\ntext: |\n  a\n  b\n'],
@@ -14,7 +15,10 @@ describe.each([
     ['UTF-16', Buffer.from(`\uFEFF${text}`, 'utf16le')],
     ['UTF-16, big-endian', Buffer.from(`\uFEFF${text}`, 'utf16le').swap16()],
     ['UTF-16 without a mark', Buffer.from(text, 'utf16le')],
-    ['a Latin-1 byte in a comment', Buffer.concat([Buffer.from(text.slice(0, 3)), Buffer.of(0xe9), Buffer.from(text.slice(3))])],
+    [
+      'a Latin-1 byte in a comment',
+      Buffer.concat([Buffer.from(text.slice(0, 3)), Buffer.of(0xe9), Buffer.from(text.slice(3))]),
+    ],
   ])('reads the same with %s', (_, content) => {
     expect(treeOf({ [name]: content })).toEqual({ city: 'Zürich', text: 'a\nb\n' });
   });

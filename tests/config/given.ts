@@ -4,7 +4,9 @@ import { tempFolder } from '../support/folders.ts';
 
 /** A request for the job `j` of a project whose configs/ has these files. */
 export function requestFor(files, { overrides = [], confFiles = [], ...rest } = {}) {
-  const projectDir = tempFolder(Object.fromEntries(Object.entries(files).map(([path, text]) => [`configs/${path}`, text])));
+  const projectDir = tempFolder(
+    Object.fromEntries(Object.entries(files).map(([path, text]) => [`configs/${path}`, text])),
+  );
   return {
     projectDir,
     job: 'j',

@@ -8,7 +8,8 @@ const containing = (...texts: string[]) => texts.map((text) => expect.stringCont
 
 describe('layers', () => {
   test('each of the nine beats those below it', async () => {
-    const from = (layer: number) => JSON.stringify(Object.fromEntries([...'123456789'].slice(layer - 1).map((n) => [`k${n}`, layer])));
+    const from = (layer: number) =>
+      JSON.stringify(Object.fromEntries([...'123456789'].slice(layer - 1).map((n) => [`k${n}`, layer])));
     const account = tempFolder({ 'config.yaml': from(2) });
     const files = {
       'config.yaml': from(3),
@@ -28,7 +29,10 @@ describe('layers', () => {
   });
 
   test('the command line applies from left to right, whatever the flag', async () => {
-    const [json, args] = [{ kind: 'conf-json', text: '{"a": 1, "b": 1}' }, { kind: 'job-args', text: 'b=x,y' }];
+    const [json, args] = [
+      { kind: 'conf-json', text: '{"a": 1, "b": 1}' },
+      { kind: 'job-args', text: 'b=x,y' },
+    ];
     expect(await configOf({}, { overrides: [json, args, 'a=3'] })).toMatchObject({ a: 3, b: 'x,y' });
     expect(await configOf({}, { overrides: [args, json] })).toMatchObject({ a: 1, b: 1 });
   });
@@ -50,14 +54,22 @@ describe('layers', () => {
     ['SUBMIT_ENV', { variables: { SUBMIT_ENV: 'b' } }, 'b'],
     ['the defaults list', {}, 'c'],
   ])('the environment is picked by %s', async (_, options, env) => {
-    const files = { 'config.yaml': 'defaults: [{env: c}]', 'env/a.yaml': 'n: a', 'env/b.yaml': 'n: b', 'env/c.yaml': 'n: c' };
+    const files = {
+      'config.yaml': 'defaults: [{env: c}]',
+      'env/a.yaml': 'n: a',
+      'env/b.yaml': 'n: b',
+      'env/c.yaml': 'n: c',
+    };
     const loaded = await load(files, options);
     expect(loaded).toMatchObject({ env, config: { env: { n: env } } });
     expect(loaded.config).not.toHaveProperty('n');
   });
 
   test("an environment with a package line still beats the job's config, and applies once", async () => {
-    const files = { 'jobs/j/config.yaml': 'a: 1\nl: [1]', 'env/test.yaml': '# @package _global_\na: 2\nl: !append [2]' };
+    const files = {
+      'jobs/j/config.yaml': 'a: 1\nl: [1]',
+      'env/test.yaml': '# @package _global_\na: 2\nl: !append [2]',
+    };
     expect(await configOf(files, { env: 'test', overrides: ['+env=test'] })).toMatchObject({ a: 2, l: [1, 2] });
   });
 
@@ -118,15 +130,34 @@ describe('types', () => {
 
   test.each([
     ...['007', '1.10', 'no', 'true', '1e3', 's3://b/dt=2024-01-01/x', 'jdbc:postgresql://h1,h2/db?ssl=true&a=b'],
-    ...['local[*]', 'Zürich', 'YWJj==', "O'Brien", '{"a": {"b": "c\\\\d"}}', '[a-z]+', 'a,b', "'tis", '12345678901234567890'],
+    ...[
+      'local[*]',
+      'Zürich',
+      'YWJj==',
+      "O'Brien",
+      '{"a": {"b": "c\\\\d"}}',
+      '[a-z]+',
+      'a,b',
+      "'tis",
+      '12345678901234567890',
+    ],
   ])('a text field keeps %s', async (text) => {
     expect(await read({ format: String }, text)).toBe(text);
   });
 
   test('a text field keeps its looks from a file, through a reference and inside a text', async () => {
-    const files = { 'config.yaml': 'a: 007\nb: 1.10\nc: no\nd: ${vars.v}\ne: v${vars.v}\nvars: {v: 2.50}\nl: [1.0, on]' };
+    const files = {
+      'config.yaml': 'a: 007\nb: 1.10\nc: no\nd: ${vars.v}\ne: v${vars.v}\nvars: {v: 2.50}\nl: [1.0, on]',
+    };
     const schema = { a: '', b: '', c: '', d: '', e: '', l: ['x'] };
-    expect(await configOf(files, { schema })).toMatchObject({ a: '007', b: '1.10', c: 'no', d: '2.50', e: 'v2.50', l: ['1.0', 'on'] });
+    expect(await configOf(files, { schema })).toMatchObject({
+      a: '007',
+      b: '1.10',
+      c: 'no',
+      d: '2.50',
+      e: 'v2.50',
+      l: ['1.0', 'on'],
+    });
   });
 
   test('without a schema, what Hydra wants quoted needs no quotes', async () => {
@@ -208,7 +239,16 @@ describe('faults', () => {
       'config.yaml': 'day: ???\nout: ${storage.rot}\na: ${b}\nb: ${a}\nlog:\nengine: {treads: 2}',
       'jobs/j/config.yaml': 'min_agee: 3\nrows: many\nrows: more',
     };
-    const schema = { day: { format: 'date' }, out: '', a: '', b: '', min_age: 18, rows: 1, since: '', need: { format: String } };
+    const schema = {
+      day: { format: 'date' },
+      out: '',
+      a: '',
+      b: '',
+      min_age: 18,
+      rows: 1,
+      since: '',
+      need: { format: String },
+    };
     const faults = await faultsOf(files, { schema, overrides: ['since={{ ds }}', 'row=2', 'window.size=7h'] });
     expect(faults.sort()).toEqual([
       "argument row=2: Unknown key 'row'. Did you mean 'rows'? To add it, write +row=2",
@@ -227,7 +267,12 @@ describe('faults', () => {
   });
 
   test.each([
-    ['two files with one stem', { 'config.yaml': '', 'config.json': '{}' }, {}, 'configs/config.yaml has the same name'],
+    [
+      'two files with one stem',
+      { 'config.yaml': '', 'config.json': '{}' },
+      {},
+      'configs/config.yaml has the same name',
+    ],
     ['a circle of extends', { 'env/a.yaml': 'extends: b', 'env/b.yaml': 'extends: a' }, { env: 'a' }, 'a -> b -> a'],
     ['a circle of defaults', { 'config.yaml': 'defaults: [b]', 'b.yaml': 'defaults: [config]' }, {}, 'in a circle'],
     ['an unknown environment', { 'env/prod.yaml': '' }, { env: 'prd' }, "Did you mean 'prod'?"],
@@ -245,9 +290,19 @@ describe('faults', () => {
     ['a reserved name', {}, { schema: { window: 3 } }, "'window' is a reserved name"],
     ['an unknown format', {}, { schema: { a: { format: 'strnig', default: '' } } }, "Did you mean 'string'?"],
     ['a key added to a section', {}, { overrides: ['++log.levle=warn'] }, "Did you mean 'log.level'?"],
-    ["another job's key", { 'config.yaml': 'theirs: 1' }, { schema: {}, overrides: ['theirs=2'] }, "Unknown key 'theirs'"],
+    [
+      "another job's key",
+      { 'config.yaml': 'theirs: 1' },
+      { schema: {}, overrides: ['theirs=2'] },
+      "Unknown key 'theirs'",
+    ],
     ['a misspelt dataset setting', {}, { overrides: ['datasets.a.pth=x'] }, "Did you mean 'datasets.a.path'?"],
-    ['an undeclared dataset', {}, { overrides: ['datasets.usres.path=x'], datasets: async () => ['users'] }, "'users'?"],
+    [
+      'an undeclared dataset',
+      {},
+      { overrides: ['datasets.usres.path=x'], datasets: async () => ['users'] },
+      "'users'?",
+    ],
     ['broken JSON', {}, { overrides: [{ kind: 'conf-json', text: '{"a": ' }] }, 'Not valid JSON'],
     ['appending to a scalar', { 'config.yaml': 'a: 1' }, { overrides: ['a+=2'] }, 'Cannot append to a'],
   ])('%s is refused', async (_, files, options, message) => {
@@ -256,7 +311,10 @@ describe('faults', () => {
 
   test('a near miss is never silent, and only a key that was added on purpose reaches the job', async () => {
     const files = { 'config.yaml': 'min_agee: 1\ntheirs: 2\nstorge: {root: x}\nlogs: 3' };
-    const { config, warnings } = await load(files, { schema: { min_age: 18, rows: 1 }, overrides: ['+row=2', '+new.a=3'] });
+    const { config, warnings } = await load(files, {
+      schema: { min_age: 18, rows: 1 },
+      overrides: ['+row=2', '+new.a=3'],
+    });
     expect(config).toMatchObject({ min_age: 18, rows: 1, row: 2, new: { a: 3 } });
     expect(Object.keys(config)).not.toContain('theirs');
     expect(warnings).toEqual(containing("Did you mean 'rows'?", "Did you mean 'min_age'?", "Did you mean 'storage'?"));

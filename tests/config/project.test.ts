@@ -65,7 +65,9 @@ describe('validating', () => {
 
   test('finds a fault that only one environment has', async () => {
     const { faults } = await validate({ 'configs/env/stage.yaml': 'mode: quick' });
-    expect(faults).toEqual(["configs/env/stage.yaml:1: mode must be one of fast, safe, but is 'quick'. [typed in stage]"]);
+    expect(faults).toEqual([
+      "configs/env/stage.yaml:1: mode must be one of fast, safe, but is 'quick'. [typed in stage]",
+    ]);
   });
 
   test('warns of unused keys, shadowed settings and files that no run reads', async () => {
@@ -88,8 +90,16 @@ describe('validating', () => {
 
   test('writes JSON Schemas that accept what a file may hold, and nothing else', () => {
     const files = writeEditorSchemas(tempFolder(), [{ name: 'a/b', configSchema: schema }]);
-    const [shared, own] = files.map((file) => new Ajv({ strict: false }).compile(JSON.parse(readFileSync(file, 'utf8'))));
-    const good = { extends: 'a', rows: '${x}', engine: 'spark', run: { timeout: '1h' }, datasets: { a: { path: 'p' } } };
+    const [shared, own] = files.map((file) =>
+      new Ajv({ strict: false }).compile(JSON.parse(readFileSync(file, 'utf8'))),
+    );
+    const good = {
+      extends: 'a',
+      rows: '${x}',
+      engine: 'spark',
+      run: { timeout: '1h' },
+      datasets: { a: { path: 'p' } },
+    };
     expect([own(good), shared({ ...good, theirs: 1 })]).toEqual([true, true]);
     const bad = [{ theirs: 1 }, { rows: -1 }, { mode: 'quick' }, { log: { levl: 1 } }, { run: { timeout: 5 } }];
     expect(bad.filter((each) => own(each))).toEqual([]);
@@ -97,10 +107,25 @@ describe('validating', () => {
 });
 
 describe('deployment.yaml', () => {
-  const deployment = { name: '${run:job}', retries: 0, zone: '${window.timezone}', cpu: '1', memory: { format: 'bytes' } };
+  const deployment = {
+    name: '${run:job}',
+    retries: 0,
+    zone: '${window.timezone}',
+    cpu: '1',
+    memory: { format: 'bytes' },
+  };
   const compose = (text, overrides = []) => {
-    const files = { 'deployment.yaml': text, 'env/prod.yaml': 'window: {timezone: CET}', 'env/stage.yaml': 'extends: prod' };
-    return loadDeployment({ config: requestFor(files, { env: 'stage' }), schema: deployment, jobs: ['j', 'k'], overrides });
+    const files = {
+      'deployment.yaml': text,
+      'env/prod.yaml': 'window: {timezone: CET}',
+      'env/stage.yaml': 'extends: prod',
+    };
+    return loadDeployment({
+      config: requestFor(files, { env: 'stage' }),
+      schema: deployment,
+      jobs: ['j', 'k'],
+      overrides,
+    });
   };
 
   test("is layered by job and environment, and may refer to the job's config", () => {
@@ -123,10 +148,14 @@ describe('deployment.yaml', () => {
 });
 
 describe('sweeps', () => {
-  const swept = (...texts) => expandSweep(texts.map((text) => ({ kind: 'override', text }))).map((it) => it.swept.join(' '));
+  const swept = (...texts) =>
+    expandSweep(texts.map((text) => ({ kind: 'override', text }))).map((it) => it.swept.join(' '));
 
   test.each([
-    [['a=1,2', 'b=x', '+c=choice(p,q)'], ['a=1 +c=p', 'a=1 +c=q', 'a=2 +c=p', 'a=2 +c=q']],
+    [
+      ['a=1,2', 'b=x', '+c=choice(p,q)'],
+      ['a=1 +c=p', 'a=1 +c=q', 'a=2 +c=p', 'a=2 +c=q'],
+    ],
     [['a=range(3)'], ['a=0', 'a=1', 'a=2']],
     [['a=range(0.1,0.4,0.1)'], ['a=0.1', 'a=0.2', 'a=0.3']],
     [['a=range(5,0,step=-3)'], ['a=5', 'a=2']],
@@ -173,7 +202,9 @@ describe('the command line', () => {
 
   test('config --diff shows the keys that differ, with their places', async () => {
     const { stdout } = await runSubmit(['config', '--job', 'typed', '--diff', 'prod'], { cwd: projectWith() });
-    expect(stdout).toContain('rows\n  local  3  configs/config.yaml:1\n  prod   5  configs/env/prod.yaml:1\ndb.password\n');
+    expect(stdout).toContain(
+      'rows\n  local  3  configs/config.yaml:1\n  prod   5  configs/env/prod.yaml:1\ndb.password\n',
+    );
     expect(stdout).not.toMatch(/local-secret|mode/);
   });
 
@@ -184,7 +215,9 @@ describe('the command line', () => {
 
   test("--help lists the job's keys", async () => {
     const { stdout } = await runSubmit(['--job', 'typed', '--help'], { cwd: projectWith() });
-    expect(stdout).toMatch(/rows +nat +default 1 +How many\n +mode +fast\|safe +default "safe"\n +db.password +string +default \*\*\*/);
+    expect(stdout).toMatch(
+      /rows +nat +default 1 +How many\n +mode +fast\|safe +default "safe"\n +db.password +string +default \*\*\*/,
+    );
   });
 
   test("a job runs on a Hydra user's tree and arguments", async () => {
@@ -200,7 +233,9 @@ describe('the command line', () => {
 
   test('--multirun goes on after a failure, and neither logs nor records hold a secret', async () => {
     const cwd = projectWith({ '.env': 'FROM_FILE=seen by the job' });
-    const result = await runSubmit(['--job', 'typed', '-m', 'rows=range(1,4)', 'db.password=on-the-line', '--json'], { cwd });
+    const result = await runSubmit(['--job', 'typed', '-m', 'rows=range(1,4)', 'db.password=on-the-line', '--json'], {
+      cwd,
+    });
     expect(recordOf(result).runs.map(({ status }) => status)).toEqual(['succeeded', 'failed', 'succeeded']);
     expect(result.code).toBe(1);
     expect(result.stderr).toMatch(/Password \*\*\*, seen by the job.*\| rows=2 +\| failed \(1\)/s);

@@ -42,17 +42,27 @@ describe('merging', () => {
   }
 
   test('maps merge deeply, and all else replaces', () => {
-    fc.assert(fc.property(layers, (all) => expectSame(plainOf(merged(all)), all.reduce(model))), RUNS);
+    fc.assert(
+      fc.property(layers, (all) => expectSame(plainOf(merged(all)), all.reduce(model))),
+      RUNS,
+    );
   });
 
   test('laying the last layer again changes nothing', () => {
-    fc.assert(fc.property(layers, (all) => expectSame(plainOf(merged([...all, all.at(-1)])), plainOf(merged(all)))), RUNS);
+    fc.assert(
+      fc.property(layers, (all) => expectSame(plainOf(merged([...all, all.at(-1)])), plainOf(merged(all)))),
+      RUNS,
+    );
   });
 
   test('each value names a layer that holds it', () => {
     const property = fc.property(layers, (all) => {
       for (const [path, leaf] of leavesOf(merged(all))) {
-        if (leaf.kind !== 'map') expectSame(path.reduce((at, name) => at[name], all[leaf.origin.place]), plainOf(leaf));
+        if (leaf.kind !== 'map')
+          expectSame(
+            path.reduce((at, name) => at[name], all[leaf.origin.place]),
+            plainOf(leaf),
+          );
       }
     });
     fc.assert(property, RUNS);
@@ -67,11 +77,17 @@ describe('overrides', () => {
   }
 
   test("any value reads back from Hydra's spelling", () => {
-    fc.assert(fc.property(value, (each) => expectSame(composed({}, `+k=${spelt(each)}`).k, each)), RUNS);
+    fc.assert(
+      fc.property(value, (each) => expectSame(composed({}, `+k=${spelt(each)}`).k, each)),
+      RUNS,
+    );
   });
 
   test('any JSON object reads back', () => {
-    fc.assert(fc.property(mapOf(value), (each) => expectSame(composed({}, `+k=${JSON.stringify(each)}`).k, each)), RUNS);
+    fc.assert(
+      fc.property(mapOf(value), (each) => expectSame(composed({}, `+k=${JSON.stringify(each)}`).k, each)),
+      RUNS,
+    );
   });
 
   test('deleting a key undoes adding it', () => {
@@ -116,7 +132,8 @@ describe('interpolation', () => {
   test('references resolve exactly when they hold no circle', () => {
     const graph = fc.array(fc.array(fc.nat(4), { maxLength: 2 }), { minLength: 5, maxLength: 5 });
     const property = fc.property(graph, (edges) => {
-      const expand = (at, open) => (open.includes(at) ? '!' : `(${edges[at].map((to) => expand(to, [...open, at])).join('')})`);
+      const expand = (at, open) =>
+        open.includes(at) ? '!' : `(${edges[at].map((to) => expand(to, [...open, at])).join('')})`;
       const expected = edges.map((_, at) => expand(at, []));
       const l = edges.map((targets) => `(${targets.map((to) => `\${l[${to}]}`).join('')})`);
       if (expected.join().includes('!')) expect(() => composed({ l })).toThrow('in a circle');

@@ -49,10 +49,16 @@ test('a secret stays one when it is decoded, or comes inside a map', async () =>
   expect(JSON.stringify(explain(provenance, 'vars'))).not.toContain('in-a-map');
 });
 
-test("the record of a job without a schema hides what is named like a secret", async () => {
+test('the record of a job without a schema hides what is named like a secret', async () => {
   const { config, masked } = await load({ 'config.yaml': 'db: {user: me, password: theirs}\nmax_tokens: 5' });
   expect(config.db.password).toBe('theirs');
   expect(masked).toMatchObject({ db: { user: 'me', password: '***' }, max_tokens: 5 });
+});
+
+test('a secret that only a run has is excused without secrets, also where a value refers to it', async () => {
+  const [files, schema] = [{ 'config.yaml': 'url: pg://u:${key}@h' }, { url: '', key: { ...secret, env: 'KEY' } }];
+  expect((await load(files, { schema, withoutSecrets: true })).needs).toEqual(['variable KEY']);
+  expect(await faultsOf(files, { schema })).toEqual([expect.stringMatching(/^key is required.*the variable KEY/)]);
 });
 
 test.each([

@@ -113,7 +113,11 @@ class FileFinder {
   /** What the folder's defaults lists pick for `env`, or `undefined` if they do not name it. */
   #listedEnvironment(folder: ConfigFolder): Choice | undefined {
     const selections = new Map([...this.#arguments.selections].map(([key, selection]) => [key, { ...selection }]));
-    const trial = new DefaultsLists(folder, new Faults(), { selections, environments: undefined, variables: this.#variables });
+    const trial = new DefaultsLists(folder, new Faults(), {
+      selections,
+      environments: undefined,
+      variables: this.#variables,
+    });
     const appended = this.#appendedTo(folder).filter(({ path }) => path !== 'env');
     trial.expand(this.#rootOf(folder), TOP, appended);
     return [...trial.chosen].find(([key]) => /^env(@|$)/.test(key))?.[1];

@@ -87,6 +87,11 @@ export class Interpolator {
     return this.#done.has(node) || this.#passed.has(node);
   }
 
+  /** Decides a value from outside, before anything refers to it. */
+  settle(node: Node, value: Node): void {
+    this.#done.set(node, value);
+  }
+
   /** The value with nothing left to interpolate. What fails is reported, and comes back as unknown. */
   resolve(node: Node, path: Path): Node {
     const known = this.#done.get(node);

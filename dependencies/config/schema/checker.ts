@@ -10,6 +10,7 @@ import {
   mapChildren,
   mapNode,
   type Node,
+  nodeAt,
   nodeOf,
   type Origin,
   type Path,
@@ -18,7 +19,7 @@ import {
 } from '../nodes.ts';
 import { isSensitive, MASK, type Secrets } from '../secrets.ts';
 import { complaintOf, expectation, readScalar } from './formats.ts';
-import { childSpec, DEFAULT_ORIGIN, type FieldSpec, type GroupSpec, holdsScalar, type Spec } from './spec.ts';
+import { childSpec, DEFAULT_ORIGIN, type FieldSpec, fieldsOf, type GroupSpec, holdsScalar, type Spec } from './spec.ts';
 
 export interface CheckerOptions {
   readonly interpolator: Interpolator;
@@ -47,6 +48,15 @@ export class Checker {
 
   constructor(options: CheckerOptions) {
     this.#options = options;
+  }
+
+  /** Checks a whole config. A field that nothing sets is dealt with first, and so once, however many refer to it. */
+  check(root: Node, spec: GroupSpec): MapNode {
+    for (const [path, field] of fieldsOf(spec)) {
+      const node = nodeAt(root, path);
+      if (node && isUnset(node)) this.#options.interpolator.settle(node, this.#missing(field, path, node.origin, true));
+    }
+    return this.group(root, spec, []);
   }
 
   group(given: Node | undefined, spec: GroupSpec, path: Path): MapNode {
@@ -97,7 +107,7 @@ export class Checker {
     const key = dotted(path);
     if (needs && (spec.env || spec.sensitive === true)) needs.add(spec.env ? `variable ${spec.env}` : `key ${key}`);
     else {
-      const what = `${key}${spec.doc ? ` (${spec.doc})` : ''} is ${isMarked ? 'mandatory (???)' : 'required'}`;
+      const what = `${key}${spec.doc ? ` (${spec.doc})` : ''} is ${isMarked && origin.role !== 'default' ? 'mandatory (???)' : 'required'}`;
       const how = `Set it in a config file, ${spec.env ? `in the variable ${spec.env}, ` : ''}or with ${key}=VALUE.`;
       faults.add(origin.role === 'default' ? undefined : origin.place, `${what}, and nothing sets it. ${how}`);
     }

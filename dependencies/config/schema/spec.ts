@@ -122,7 +122,7 @@ export function* fieldsOf(spec: Spec, path: Path = []): Generator<readonly [Path
 export function defaultsOf(group: GroupSpec): MapNode {
   const entries = [...group.children].flatMap(([key, spec]): [string, Node][] => {
     if (spec.kind === 'group') return [[key, defaultsOf(spec)]];
-    return spec.default === undefined ? [] : [[key, nodeOf(spec.default, DEFAULT_ORIGIN)]];
+    return spec.optional ? [] : [[key, nodeOf(spec.default === undefined ? MANDATORY : spec.default, DEFAULT_ORIGIN)]];
   });
   return mapNode(entries, DEFAULT_ORIGIN);
 }

@@ -21,7 +21,14 @@ export const TREES: Tree[] = [
   {
     name: 'a group',
     files: withStores('defaults:\n- store: disk\n- _self_\nname: x'),
-    accepted: [[], ['store=bucket'], ['store.retries=4', 'store=disk'], ['~store'], ['~store=disk'], ['store={retries:9}']],
+    accepted: [
+      [],
+      ['store=bucket'],
+      ['store.retries=4', 'store=disk'],
+      ['~store'],
+      ['~store=disk'],
+      ['store={retries:9}'],
+    ],
     refused: [['store=cloud'], ['store=bucket', 'store.retries=2'], ['+store=bucket'], ['~store=bucket']],
   },
   { name: '_self_ last', files: withStores('defaults: [{store: disk}, _self_]\nstore: {retries: 7}') },
@@ -153,7 +160,11 @@ export const TREES: Tree[] = [
       'env/test.yaml': '# @package _global_\ndefaults: [{override /store: bucket}]\njob_config: {other: 2}',
       'trial/late.yaml': '# @package _global_\njob_config: {other: 3}',
     }),
-    accepted: [['+env=test', '++job_config.some_key="x"'], ['+env=test', '+trial=late'], ['+trial=late', '+env=test']],
+    accepted: [
+      ['+env=test', '++job_config.some_key="x"'],
+      ['+env=test', '+trial=late'],
+      ['+trial=late', '+env=test'],
+    ],
   },
   { name: 'env as a plain key', files: only('env: dev\nout: /${env}'), accepted: [[], ['env=prod']] },
   {
@@ -167,7 +178,10 @@ export const TREES: Tree[] = [
     accepted: [[], ['hydra.run.dir=.', 'hydra/hydra_logging=disabled']],
   },
   { name: 'another root', files: { ...only('a: 1'), 'nightly.yaml': 'defaults: [config]\nb: 2' }, root: 'nightly' },
-  { name: 'empty files', files: { ...only('defaults: [{store: none}, blank]'), 'store/none.yaml': '', 'blank.yaml': '# no' } },
+  {
+    name: 'empty files',
+    files: { ...only('defaults: [{store: none}, blank]'), 'store/none.yaml': '', 'blank.yaml': '# no' },
+  },
   { name: 'an option that is a list', files: { ...only('defaults: [{steps: two}]'), 'steps/two.yaml': '- a\n- b: 1' } },
   {
     name: 'merging',
@@ -204,7 +218,15 @@ export const TREES: Tree[] = [
     files: only('k: 0\nother: 5'),
     accepted: [
       ['+a=1', '+b=-1.5', '+c=1e3', '+d=TRUE', '+e=Null', '+f=yes', '+g=007', '+h=1_000', '+i=', '+j=a b', '+l=0x1F'],
-      ['+a="1"', "+b='a,b'", '+c="it\'s"', String.raw`+d='a\'b'`, String.raw`+e="C:\\"`, String.raw`+f='a\nb'`, '+g=""'],
+      [
+        '+a="1"',
+        "+b='a,b'",
+        '+c="it\'s"',
+        String.raw`+d='a\'b'`,
+        String.raw`+e="C:\\"`,
+        String.raw`+f='a\nb'`,
+        '+g=""',
+      ],
       [String.raw`+a=x\,y`, String.raw`+b=\[1\]`, String.raw`+c=C:\tmp`, String.raw`+d=a\=b`, '+e=/a:b/*.c?@$%+|-'],
       ['+a=[]', '+b=[1, a ,"2",null,[true]]', '+c={}', '+d={a:1, b : {c:[x y]}}', '+e=[{a:1},{a:2}]'],
       ['k=${other}', '+b=v${other}', '+c=[${other},"${other}!"]', '+d=${oc.env:NOT_SET,x}', String.raw`+e='\${other}'`],
@@ -246,7 +268,15 @@ export const TREES: Tree[] = [
   {
     name: 'escapes',
     files: only(
-      ['x: 1', 'a: \\${x}', 'b: C:\\\\${x}', 'c: \\\\\\${x}', 'd: a\\\\b $x $ {x} }', 'e: ${a}', 'f: Hi {{ name }}'].join('\n'),
+      [
+        'x: 1',
+        'a: \\${x}',
+        'b: C:\\\\${x}',
+        'c: \\\\\\${x}',
+        'd: a\\\\b $x $ {x} }',
+        'e: ${a}',
+        'f: Hi {{ name }}',
+      ].join('\n'),
     ),
   },
   {
