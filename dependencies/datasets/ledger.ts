@@ -37,3 +37,9 @@ export interface Ledger {
   readonly outputs: OutputRecord[];
   readonly checks: CheckRecord[];
 }
+
+/** Adds an input, unless the run has read just the same before. */
+export function recordInput({ inputs }: Ledger, input: InputRecord): void {
+  const text = JSON.stringify(input);
+  if (!inputs.some((known) => known.dataset === input.dataset && JSON.stringify(known) === text)) inputs.push(input);
+}

@@ -113,6 +113,8 @@ export interface RemoteFiles {
 export interface FileReader {
   /** Absent on an engine that runs inside the submitter. */
   readonly remote?: RemoteFiles;
+  /** Whether the engine fails on a gzip file that is cut short, and does not just stop at the cut. */
+  readonly checksGzip: boolean;
   parquetGroups(files: readonly string[]): Promise<readonly ParquetGroup[]>;
   /** The scan's rows. Each value is checked as a later query uses it, so that no pass is spent on checking. */
   scan(scan: Scan): Promise<Relation>;

@@ -3,6 +3,7 @@ import { BadDataError, codeOf } from '../../errors/errors.ts';
 import type { Relation } from '../../plan/relations.ts';
 import { STRING } from '../../plan/types.ts';
 import { RereadError, withRereads } from '../rereading.ts';
+import { checkGzip } from '../text/decoding.ts';
 import { storedFields } from '../text/json_layout.ts';
 import { vanished } from './file_tree.ts';
 import { inspectTexts, type TextFile } from './inspect_text.ts';
@@ -38,6 +39,9 @@ class TextRead {
 
   async open(): Promise<Relation> {
     await this.#tidy(this.#files.filter((file) => !file.looksPlain));
+    for (const { file, opening } of this.#reading.reader.checksGzip ? [] : this.#direct()) {
+      if (opening.gzip && !opening.isWhole) await checkGzip(await this.#reading.tree.local(file), file.location);
+    }
     this.#view = await this.#reading.reader.view(await this.#rows());
     this.#reading.reader.onFailure((message) => this.#explain(message));
     return this.#view.rows;

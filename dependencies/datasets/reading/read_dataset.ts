@@ -3,6 +3,7 @@ import type { Relation } from '../../plan/relations.ts';
 import { inNamespace, isTable } from '../binding.ts';
 import { isTimePart } from '../declaration.ts';
 import { concatenated } from '../files/reading.ts';
+import { recordInput } from '../ledger.ts';
 import { comparePartitions, partitionMatches, partitionPath } from '../partition_paths.ts';
 import type { Scope } from '../scope.ts';
 import type { BoundDataset, Found, PartitionValues, ReadRequest } from '../storage.ts';
@@ -83,7 +84,7 @@ async function readAt(
 ) {
   const found = await (await scope.storageOf(place)).read(place, { partitions: wanted }, scope);
   if (!found && facts.isOptional) return undefined;
-  scope.ledger.inputs.push({
+  recordInput(scope.ledger, {
     dataset: place.name,
     location: place.location,
     partitions: (found?.partitions ?? []).map(partitionPath).filter((path) => path !== ''),

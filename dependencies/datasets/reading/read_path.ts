@@ -8,6 +8,7 @@ import { formatByName, ownFiles } from '../files/file_formats.ts';
 import { type DataFile, type FileTree, openTree } from '../files/file_tree.ts';
 import { listLeaves } from '../files/listing.ts';
 import { readFiles } from '../files/read_files.ts';
+import { recordInput } from '../ledger.ts';
 import { comparePartitions, partitionPath } from '../partition_paths.ts';
 import type { Scope } from '../scope.ts';
 import type { BoundDataset, PartitionValues } from '../storage.ts';
@@ -93,7 +94,7 @@ export async function readPath(
 
   const folders = new Map(files.map(({ partition }) => [partitionPath(partition), partition]));
   folders.delete('');
-  scope.ledger.inputs.push({
+  recordInput(scope.ledger, {
     dataset: path,
     location: given,
     partitions: [...folders.keys()],

@@ -85,6 +85,11 @@ export async function* bytesOf(localFile: string, gzip: boolean, location: strin
   }
 }
 
+/** Fails unless all of a local gzip file unpacks, and to what its checksum says. */
+export async function checkGzip(localFile: string, location: string): Promise<void> {
+  for await (const _ of bytesOf(localFile, true, location));
+}
+
 const UTF8_LETTER = /[\xc3-\xc5\xd0\xd1][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}|\xf0\x9f[\x80-\xbf]{2}/;
 
 /** Bytes that Windows-1252 lacks, runs that no western word has, and signs inside a word, as Polish `ł` becomes. */

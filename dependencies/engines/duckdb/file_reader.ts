@@ -1,10 +1,11 @@
 import { type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
 import { messageOf, QueryError } from '../../errors/errors.ts';
 import type { Relation } from '../../plan/relations.ts';
-import { containsType, type DataType, type Field, STRING, TIMESTAMP } from '../../plan/types.ts';
+import { type Field, STRING, TIMESTAMP } from '../../plan/types.ts';
 import type { FileReader, ParquetGroup, Scan } from '../file_reader.ts';
 import { rejectsQuery, type ScanSource, scanQuery } from '../sql/scan_query.ts';
 import type { DuckDbDriver } from './driver.ts';
+import { exactJson, needsAllDigits } from './exact_json.ts';
 import { scanDialect as dialect } from './scan_dialect.ts';
 import { fromDuckDbType } from './vectors.ts';
 
@@ -12,16 +13,13 @@ const { identifier, text } = dialect;
 
 const FILE = '_submit_file';
 
-/** A double keeps this many digits, and DuckDB's JSON parser makes one of each number with a fraction. */
-const EXACT_DIGITS = 15;
-const UP_TO_A_NUMBER = String.raw`((?:"(?:[^"\\]|\\.)*"|[^"0-9-])*)(-?[0-9][0-9.eE+-]*)`;
-
 /** Files as the list that DuckDB's readers take, in which no name acts as a glob. */
 export function fileList(files: readonly string[]): string {
   return `[${files.map((file) => text(file.replace(/[*?[]/g, '[$&]'))).join(', ')}]`;
 }
 
-function readCall({ format, files, stored }: Scan): string {
+function readCall(scan: Scan): string {
+  const { format, files, stored } = scan;
   const common = `${fileList(files)}, hive_partitioning = false, filename = ${text(FILE)}`;
   if (format.kind === 'parquet') return `read_parquet(${common})`;
   const compression = `compression = ${'gzip' in format && format.gzip ? "'gzip'" : "'uncompressed'"}`;
@@ -34,22 +32,10 @@ function readCall({ format, files, stored }: Scan): string {
     );
   }
   const layout = format.kind === 'json' && format.array ? 'array' : 'newline_delimited';
+  if (format.kind === 'json' && scan.columns.some(({ field, stored }) => stored && needsAllDigits(field))) {
+    return exactJson(scan, `read_json_objects(${common}, ${compression}, format = '${layout}')`, FILE);
+  }
   return `read_json(${common}, ${compression}, ${columns}, format = '${layout}')`;
-}
-
-/** Reads JSON with each number put in quotes first, so that it keeps all its digits. */
-function exactJson(scan: Scan): string {
-  const objects = readCall(scan)
-    .replace(/^read_json/, 'read_json_objects')
-    .replace(/, columns = \{.*\}, format/s, ', format');
-  const quoted = `regexp_replace(json || ' 0', ${text(UP_TO_A_NUMBER)}, '\\1"\\2"', 'g')[:-4]`;
-  const types = Object.fromEntries(scan.stored.map(({ name }) => [name, 'JSON']));
-  const record = `CASE WHEN json LIKE '{%' THEN json_transform(${quoted}, ${text(JSON.stringify(types))}) ELSE error('Malformed JSON in file "' || ${FILE} || '"') END`;
-  const columns = scan.stored.map(({ name, type }) => {
-    const json = `record.${identifier(name)}`;
-    return `${type.kind === 'string' ? `${json} ->> '$'` : `CAST(${json} AS ${dialect.type(type)})`} AS ${identifier(name)}`;
-  });
-  return `(SELECT ${FILE}, ${columns.join(', ')} FROM (SELECT ${FILE}, ${record} AS record FROM ${objects}))`;
 }
 
 export function createFileReader(driver: DuckDbDriver): FileReader {
@@ -58,14 +44,11 @@ export function createFileReader(driver: DuckDbDriver): FileReader {
 
   function sourceOf(scan: Scan): ScanSource {
     const isParquet = scan.format.kind === 'parquet';
-    const isWide = (type: DataType): boolean => type.kind === 'decimal' && type.precision > EXACT_DIGITS;
-    const needsDigits =
-      scan.format.kind === 'json' && scan.columns.some(({ field }) => containsType(field.type, isWide));
     const isNumbered = isParquet && !scan.stored.some(({ name }) => name.toLowerCase() === 'file_row_number');
     const list = (values: readonly (string | null)[]): string =>
       `[${values.map((value) => (value === null ? 'NULL' : text(value))).join(', ')}]`;
     return {
-      from: `${needsDigits ? exactJson(scan) : readCall(scan)} AS _file`,
+      from: `${readCall(scan)} AS _file`,
       file: FILE,
       row: isNumbered ? 'file_row_number + 1' : undefined,
       column(stored) {
@@ -116,6 +99,7 @@ export function createFileReader(driver: DuckDbDriver): FileReader {
     });
 
   return {
+    checksGzip: false,
     parquetGroups,
     scan: async (scan) => scanQuery(scan, sourceOf(scan), dialect),
     rejects: async (scan) => rejectsQuery(scan, sourceOf(scan), dialect),

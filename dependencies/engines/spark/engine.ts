@@ -5,7 +5,7 @@ export async function open(options: EngineOptions): Promise<Engine> {
   const driver = await openDriver(options);
   return {
     driver,
-    fileReader: async () => (await import('./file_reader.ts')).createFileReader(driver, options),
+    fileReader: async () => (await import('./file_reader.ts')).createFileReader(driver),
     fileWriter: async () => (await import('./file_writer.ts')).createFileWriter(driver, options),
     tables: async () => (await import('./tables.ts')).createTables(driver, options),
   };

@@ -1,7 +1,132 @@
-import type { EngineOptions } from '../engine.ts';
-import type { FileReader } from '../file_reader.ts';
+import { randomBytes } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { QueryError } from '../../errors/errors.ts';
+import type { Relation } from '../../plan/relations.ts';
+import { type Schema, STRING } from '../../plan/types.ts';
+import { type CsvFormat, escapeGlob, type FileReader, type ParquetGroup, type Scan } from '../file_reader.ts';
+import { rejectsQuery, type ScanSource, scanQuery } from '../sql/scan_query.ts';
 import type { SparkDriver } from './driver.ts';
+import { remoteFiles } from './remote_files.ts';
+import { scanDialect as dialect } from './scan_dialect.ts';
 
-export function createFileReader(_driver: SparkDriver, _options: EngineOptions): FileReader {
-  throw new Error('TODO');
+const { identifier, text } = dialect;
+
+const CORRUPT = '_submit_corrupt';
+
+/** Spark takes an empty field for this text, and this text for null, which leaves `""` as empty text. */
+const NO_VALUE = '\uffff';
+
+/** The files are named one by one, so Spark must not look for partitions above them. */
+const AS_LISTED = { recursiveFileLookup: 'true' };
+
+/** `_metadata.file_path` is a URL, in which a plus sign stands for itself. */
+const FILE_PATH = "url_decode(replace(_metadata.file_path, '+', '%2B'))";
+
+const ddl = (schema: Schema): string => schema.map(({ name, type }) => `${identifier(name)} ${dialect.type(type)}`).join(', ');
+
+function csvOptions({ delimiter, quote, escape: escaper, header, multiline }: CsvFormat): Record<string, string> {
+  return {
+    sep: delimiter,
+    quote,
+    escape: escaper,
+    header: String(header !== undefined),
+    multiLine: String(multiline),
+    nullValue: NO_VALUE,
+    unescapedQuoteHandling: 'RAISE_ERROR',
+    maxCharsPerColumn: String(2 ** 21),
+  };
+}
+
+/** Spark reads on where DuckDB stops. These are the traces of bytes that are not UTF-8, of mixed line ends, and of a quote left open. */
+function suspicionsOf({ format, stored }: Scan): string[] {
+  const columns = stored.map(({ name }) => `_file.${identifier(name)}`);
+  const all = format.kind === 'csv' ? `concat_ws('', ${columns.join(', ')})` : `to_json(struct(${columns.join(', ')}))`;
+  const suspicions = [`_file.${CORRUPT} IS NOT NULL`, `contains(${all}, ${text('\ufffd')})`];
+  if (format.kind !== 'csv') return suspicions;
+  const last = columns.at(-1);
+  return [...suspicions, `right(${last}, 1) IN (${text('\n')}, ${text('\r')})`];
+}
+
+export function createFileReader(driver: SparkDriver): FileReader {
+  const pathsOf = (files: readonly string[]): string[] => files.map((file) => escapeGlob(driver.locate(file)));
+
+  /** The rows travel with the query, since the cluster may not see the submitter's disk. */
+  async function tidiedTable({ files, stored }: Scan): Promise<string> {
+    const texts = await Promise.all(files.map((file) => readFile(file, 'utf8')));
+    const rows = texts.flatMap((lines) => lines.split('\n').slice(0, -1)).map((line) => [line]);
+    const lines = await driver.prepare({ kind: 'rows', schema: [{ name: 'line', type: STRING, nullable: false }], rows });
+    return `SELECT inline(array(from_json(line, ${text(ddl(stored))}))), '' AS _submit_file FROM (${lines})`;
+  }
+
+  async function filesTable({ format, files, stored }: Scan): Promise<string> {
+    const isParquet = format.kind === 'parquet';
+    const view = await driver.load({
+      format: format.kind,
+      paths: pathsOf(files),
+      select: ['*', `${FILE_PATH} AS _submit_file`, ...(isParquet ? ['_metadata.row_index + 1 AS _submit_row'] : [])],
+      schema: isParquet ? ddl(stored) : `${ddl(stored)}, ${CORRUPT} STRING`,
+      options: {
+        ...AS_LISTED,
+        ...(!isParquet && { mode: 'PERMISSIVE', columnNameOfCorruptRecord: CORRUPT }),
+        ...(format.kind === 'csv' && csvOptions(format)),
+        ...(format.kind === 'json' && { multiLine: String(format.array), allowSingleQuotes: 'false' }),
+      },
+    });
+    return `SELECT * FROM ${view}`;
+  }
+
+  async function sourceOf(scan: Scan): Promise<ScanSource> {
+    const { format, files, columns } = scan;
+    const table = await (format.kind === 'tidied' ? tidiedTable(scan) : filesTable(scan));
+    const varying = columns.flatMap(({ values }) => (values && new Set(values).size > 1 ? [values] : []));
+    // The server spells the start of a location in its own way, so files are told apart by their last parts.
+    const depth = Math.min(...files.map((file) => file.replace(/^[^/]*:\/\/[^/]*/, '').split('/').length - 1));
+    const rows = files.map((file, at) =>
+      [file.split('/').slice(-depth).join('/'), ...varying.map((values) => values[at] ?? null)].map((value) =>
+        value === null ? 'CAST(NULL AS STRING)' : text(value),
+      ),
+    );
+    const paths = `(VALUES ${rows.map((row) => `(${row.join(', ')})`).join(', ')}) AS _paths(path, ${varying.map((_, at) => `value${at}`).join(', ')})`;
+    const joined = ` LEFT JOIN ${paths} ON _paths.path = substring_index(_file._submit_file, '/', -${depth})`;
+    const lost = dialect.fail(`${text('Spark read a file that was not listed: ')} || _file._submit_file`);
+    return {
+      from: `(${table}) AS _file${varying.length > 0 ? joined : ''}`,
+      file: '_file._submit_file',
+      row: format.kind === 'parquet' ? '_file._submit_row' : undefined,
+      suspect: format.kind === 'csv' || format.kind === 'json' ? suspicionsOf(scan).join(' OR ') : undefined,
+      column: ({ name }) => ({ value: `_file.${identifier(name)}`, tests: [] }),
+      ofFile: (values) => `CASE WHEN _paths.path IS NULL THEN ${lost} ELSE _paths.value${varying.indexOf(values)} END`,
+    };
+  }
+
+  /** Spark merges schemas that differ only in their columns. Where types differ, the files are split until it can. */
+  async function parquetGroups(files: readonly string[]): Promise<ParquetGroup[]> {
+    try {
+      const options = { ...AS_LISTED, mergeSchema: String(files.length > 1) };
+      const view = await driver.load({ format: 'parquet', paths: pathsOf(files), options });
+      return [{ files, schema: await driver.describe(`SELECT * FROM ${view}`), rowCount: undefined }];
+    } catch (error) {
+      if (!(error instanceof QueryError)) throw error;
+      if (files.length === 1) throw new QueryError(undefined, `${error.message.split('\n')[0]} (${files[0]})`);
+      const half = Math.ceil(files.length / 2);
+      return [...(await parquetGroups(files.slice(0, half))), ...(await parquetGroups(files.slice(half)))];
+    }
+  }
+
+  return {
+    remote: remoteFiles(driver),
+    checksGzip: true,
+    parquetGroups,
+    scan: async (scan) => scanQuery(scan, await sourceOf(scan), dialect),
+    rejects: async (scan) => rejectsQuery(scan, await sourceOf(scan), dialect),
+    async view(rows) {
+      const name = `_submit_read_${randomBytes(6).toString('hex')}`;
+      const replace = async (source: Relation): Promise<void> => {
+        await driver.execute(`CREATE OR REPLACE TEMPORARY VIEW ${name} AS ${await driver.prepare(source)}`);
+      };
+      await replace(rows);
+      return { rows: { kind: 'native', schema: rows.schema, sql: `SELECT * FROM ${name}` }, replace };
+    },
+    onFailure: (explain) => driver.translateErrors(explain),
+  };
 }
