@@ -38,9 +38,10 @@ function readCall(scan: Scan): string {
   return `read_json(${common}, ${compression}, ${columns}, format = '${layout}')`;
 }
 
+let views = 0;
+
 export function createFileReader(driver: DuckDbDriver): FileReader {
   const nanosecondColumns = new WeakSet<Field>();
-  let views = 0;
 
   function sourceOf(scan: Scan): ScanSource {
     const isParquet = scan.format.kind === 'parquet';

@@ -157,6 +157,11 @@ describe('a value that would be changed is refused with its place', () => {
   });
 });
 
+test('two reads in one query each give their own rows', async () => {
+  const [a, b] = ['1', '2'].map((id) => at.session.read(csv({ 'a.csv': `id\n${id}\n` })).select('id'));
+  expect(await a.unionByName(b).orderBy('id').collect()).toEqual([{ id: 1 }, { id: 2 }]);
+});
+
 test('options settle what a file leaves open', async () => {
   const settings = { header: false, skip_rows: 1, delimiter: '^', decimal: ',', date_format: 'dd/MM/yy', null_values: ['NA'], encoding: 'windows-1251' };
   const dataset = csv({ 'a.csv': latin1('title\n1^\xcf\xf0\xe8^1.230^01/02/24\n2^NA^NA^NA\n') }, settings);
