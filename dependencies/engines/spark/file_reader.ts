@@ -22,7 +22,8 @@ const AS_LISTED = { recursiveFileLookup: 'true' };
 /** `_metadata.file_path` is a URL, in which a plus sign stands for itself. */
 const FILE_PATH = "url_decode(replace(_metadata.file_path, '+', '%2B'))";
 
-const ddl = (schema: Schema): string => schema.map(({ name, type }) => `${identifier(name)} ${dialect.type(type)}`).join(', ');
+const ddl = (schema: Schema): string =>
+  schema.map(({ name, type }) => `${identifier(name)} ${dialect.type(type)}`).join(', ');
 
 function csvOptions({ delimiter, quote, escape: escaper, header, multiline }: CsvFormat): Record<string, string> {
   return {
@@ -54,7 +55,11 @@ export function createFileReader(driver: SparkDriver): FileReader {
   async function tidiedTable({ files, stored }: Scan): Promise<string> {
     const texts = await Promise.all(files.map((file) => readFile(file, 'utf8')));
     const rows = texts.flatMap((lines) => lines.split('\n').slice(0, -1)).map((line) => [line]);
-    const lines = await driver.prepare({ kind: 'rows', schema: [{ name: 'line', type: STRING, nullable: false }], rows });
+    const lines = await driver.prepare({
+      kind: 'rows',
+      schema: [{ name: 'line', type: STRING, nullable: false }],
+      rows,
+    });
     return `SELECT inline(array(from_json(line, ${text(ddl(stored))}))), '' AS _submit_file FROM (${lines})`;
   }
 

@@ -24,7 +24,9 @@ export function remoteFiles(driver: SparkDriver): RemoteFiles {
 
   async function firstLines(file: RemoteFile, length: number): Promise<Uint8Array> {
     const view = await open('text', [exactly(file)], ['value', '_metadata.file_block_start AS start']);
-    const lines = await driver.execute(`SELECT substring(CAST(value AS BINARY), 1, ${length}) FROM ${view} WHERE start = 0 LIMIT ${HEAD_LINES}`);
+    const lines = await driver.execute(
+      `SELECT substring(CAST(value AS BINARY), 1, ${length}) FROM ${view} WHERE start = 0 LIMIT ${HEAD_LINES}`,
+    );
     const head = Buffer.concat(lines.flatMap(([line]) => [line as Uint8Array, Buffer.from('\n')])).subarray(0, length);
     // Spark has unpacked the lines, and the caller expects the file's own kind of bytes.
     return file.location.endsWith('.gz') ? (await import('node:zlib')).gzipSync(head) : head;
@@ -49,7 +51,10 @@ export function remoteFiles(driver: SparkDriver): RemoteFiles {
     },
 
     async heads(files, length) {
-      const small = await contents(files.filter(({ size }) => size <= LARGEST_READ_WHOLE), `substring(content, 1, ${length})`);
+      const small = await contents(
+        files.filter(({ size }) => size <= LARGEST_READ_WHOLE),
+        `substring(content, 1, ${length})`,
+      );
       const heads: Uint8Array[] = [];
       for (const file of files) heads.push(small.get(pathIn(file.location)) ?? (await firstLines(file, length)));
       return heads;

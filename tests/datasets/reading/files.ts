@@ -1,7 +1,7 @@
-import { afterAll, beforeAll } from 'vitest';
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { afterAll, beforeAll } from 'vitest';
 import { defineDataset } from '../../../dependencies/index.ts';
 import { writeFiles } from '../../support/folders.ts';
 import { startSession } from '../../support/session.ts';

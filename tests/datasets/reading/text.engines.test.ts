@@ -44,7 +44,8 @@ describe('files as people save them give the rows of a clean file', () => {
       'order_and_extra.csv': 'day,x,price,name,id\n2024-03-25,a,1234.50,"Zoë, ""Z""",1\n2024-01-02,b,0.10,,2\n',
       'blank_rows.csv': `${CLEAN.replace('\n2', '\n\n,,,\n2')}\n`,
       'title.csv': `Prices,,,\nname\n\n${CLEAN}  \n`,
-      'all_quoted.csv': '"id","name","price","day"\n"1","Zoë, ""Z""","1,234.50","25 Mar 2024"\n"2","","0.10","January 2, 2024"\n',
+      'all_quoted.csv':
+        '"id","name","price","day"\n"1","Zoë, ""Z""","1,234.50","25 Mar 2024"\n"2","","0.10","January 2, 2024"\n',
       'padded.csv': 'id, name, price, day\n1, "Zoë, ""Z""", 1234.50, 2024/03/25\n2, , 0.10, 20240102\n',
       'month_first.csv': 'id,name,price,day\n2,,0.10,1/2/2024\n1,"Zoë, ""Z""",1234.50,3/25/2024 0:00\n',
       'backslashes.csv': CLEAN.replace('""Z""', '\\"Z\\"'),
@@ -163,7 +164,15 @@ test('two reads in one query each give their own rows', async () => {
 });
 
 test('options settle what a file leaves open', async () => {
-  const settings = { header: false, skip_rows: 1, delimiter: '^', decimal: ',', date_format: 'dd/MM/yy', null_values: ['NA'], encoding: 'windows-1251' };
+  const settings = {
+    header: false,
+    skip_rows: 1,
+    delimiter: '^',
+    decimal: ',',
+    date_format: 'dd/MM/yy',
+    null_values: ['NA'],
+    encoding: 'windows-1251',
+  };
   const dataset = csv({ 'a.csv': latin1('title\n1^\xcf\xf0\xe8^1.230^01/02/24\n2^NA^NA^NA\n') }, settings);
   expect(await at.rows(dataset)).toEqual([
     [1, 'При', '1230.00', '2024-02-01'],
@@ -194,12 +203,19 @@ test('nested JSON is checked to its leaves, and long numbers keep their digits',
     item: t.struct({ tags: t.array(t.int.notNull()), by: t.map(t.int, t.double), on: t.boolean }),
     raw: t.string,
   };
-  const line = '{"id":9007199254740993,"exact":12345678901234567890.0000000001,"item":{"tags":[1,2],"by":{"1":0.5},"x":0},"raw":"a \\" 1"}\n';
-  const row = [9007199254740993n, '12345678901234567890.0000000001', { tags: [1, 2], by: new Map([[1, 0.5]]), on: null }, 'a " 1'];
+  const line =
+    '{"id":9007199254740993,"exact":12345678901234567890.0000000001,"item":{"tags":[1,2],"by":{"1":0.5},"x":0},"raw":"a \\" 1"}\n';
+  const row = [
+    9007199254740993n,
+    '12345678901234567890.0000000001',
+    { tags: [1, 2], by: new Map([[1, 0.5]]), on: null },
+    'a " 1',
+  ];
   for (const settings of [{}, { tidy: true }]) {
     expect(await at.rows(json({ 'a.jsonl': line }, { schema: nested, settings }))).toEqual([row]);
   }
-  const bad = (item) => failure(at.rows(json({ 'a.jsonl': `${line.repeat(400)}{"item":${item}}` }, { schema: nested })));
+  const bad = (item) =>
+    failure(at.rows(json({ 'a.jsonl': `${line.repeat(400)}{"item":${item}}` }, { schema: nested })));
   expect(await bad('{"tags":[1.5]}')).toContain("line 401, column 'item.tags[]': '1.5'");
   expect(await bad('{"tags":7}')).toContain("line 401, column 'item.tags': '7' is not of type array<int");
 });
@@ -208,7 +224,12 @@ describe('a quarantine', () => {
   const content = `${FILLER}x,ann,1,\n1,bob\n2,cy,3,\n`;
   const quarantined = ({ name }) => {
     const folder = `${at.root}/_quarantine/${name}`;
-    return readdirSync(folder).flatMap((file) => readFileSync(`${folder}/${file}`, 'utf8').trim().split('\n').map((line) => JSON.parse(line)));
+    return readdirSync(folder).flatMap((file) =>
+      readFileSync(`${folder}/${file}`, 'utf8')
+        .trim()
+        .split('\n')
+        .map((line) => JSON.parse(line)),
+    );
   };
 
   test('keeps bad rows with their places, once however often the job runs', async () => {
@@ -219,7 +240,9 @@ describe('a quarantine', () => {
       { version: 1, line: 2002, column: 'id', value: 'x', record: 'x,ann,1,' },
       { line: 2003, column: null, record: '1,bob' },
     ]);
-    expect(at.ledger.inputs.filter((input) => input.dataset === dataset.name)).toMatchObject([{ rows: FILLER_ROWS + 3, quarantined: 2 }]);
+    expect(at.ledger.inputs.filter((input) => input.dataset === dataset.name)).toMatchObject([
+      { rows: FILLER_ROWS + 3, quarantined: 2 },
+    ]);
   });
 
   test('fails above its threshold', async () => {
