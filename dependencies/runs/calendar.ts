@@ -40,7 +40,7 @@ export async function calendarOf(of: JobHistory, range: Range): Promise<Calendar
   );
   const { usualLength } = parseWindowSize(grid.size);
   const reach = usualLength * (usualLength < DAY ? 168 : 92);
-  const due = of.loaded.window.end;
+  const due = from && from >= of.loaded.window.end ? windowAt(from, grid).end : of.loaded.window.end;
   const isAbandoned = to === undefined && last !== undefined && due.getTime() - last.end.getTime() >= reach;
   const end = to ?? (last && (isAbandoned || last.end > due) ? last.end : due);
   const earliest = windowAt(new Date(end.getTime() - reach), grid).start;

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import type { LoadedConfig } from '../config/load_config.ts';
-import { isSubmitError, UsageError } from '../errors/errors.ts';
+import { isSubmitError, messageOf, UsageError } from '../errors/errors.ts';
 import type { Logger } from '../logs/logger.ts';
 import { type ConfigOptions, configure } from '../project/configure.ts';
 import { findJob, importJobIfAny, type JobFile, listJobs } from '../project/jobs.ts';
@@ -35,23 +35,32 @@ async function configOf(project: Project, file: JobFile, options: ConfigOptions)
   }
 }
 
-/** With `namespace` left out, `everyNamespace` chooses between the real runs alone and all. */
+/** The history of each job that is asked for. One who `seeksOneRun` by its id gets those of all namespaces too. */
 export async function openHistories(
   options: OverviewOptions,
   logger: Pick<Logger, 'warn'>,
-  everyNamespace = false,
+  seeksOneRun = false,
 ): Promise<JobHistory[]> {
   const project = findProject(options.project);
   const files = options.job === undefined ? listJobs(project) : [findJob(project, options.job)];
   const histories: JobHistory[] = [];
+  const refusals = new Map<string, unknown>();
   for (const file of files) {
-    const loaded = await configOf(project, file, options);
-    const recorded = everyNamespace && options.namespace === undefined ? await recordedJobs({ project, loaded }) : [];
+    // An override may name a key that only one of the jobs has.
+    const loaded = await configOf(project, file, options).catch(
+      (error: unknown) => void refusals.set(file.name, error),
+    );
+    if (!loaded) continue;
+    const recorded = seeksOneRun && options.namespace === undefined ? await recordedJobs({ project, loaded }) : [];
     const others = recorded.filter(({ job }) => job === file.name.replaceAll('/', '.')).map((each) => each.namespace);
     for (const namespace of new Set([options.namespace, ...others])) {
       const history = await historyOf({ project, loaded }, file.name, namespace);
       histories.push({ job: file.name, namespace, history, entries: await listHistory(history), loaded, logger });
     }
+  }
+  for (const [job, error] of refusals) {
+    if (histories.length === 0) throw error;
+    if (!seeksOneRun) logger.warn(`The runs of ${job} are left out: ${messageOf(error)}`);
   }
   return histories;
 }

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test, vi } from 'vitest';
 import { userPageviews } from '../../ddl/user_pageviews.ts';
 import { defineDataset, TryLaterError, t, UsageError } from '../../dependencies/index.ts';
+import { findRun, openHistories } from '../../dependencies/runs/overview.ts';
 import { runSubmit, startSubmit } from '../support/cli.ts';
 import { checkout, tempFolder, writeFiles } from '../support/folders.ts';
 import { dayOf, inlineJob, operate } from '../support/inline_job.ts';
@@ -212,4 +213,14 @@ test('a 30-day backfill of pipeline that is killed midway and resumed gives the 
   const expected = await snapshots(single);
   expect(expected.at(-1).reduce((sum, row) => sum + Number(row.page_view), 0)).toBe(900);
   expect(await snapshots(filled)).toEqual(expected);
+});
+
+test("a run is found by its id with an override that only its own job's config takes", async () => {
+  const job = inlineJob(() => {}, {
+    'configs/jobs/inline/config.yaml': 'a: 1',
+    'jobs/other.mjs': 'export const run = () => {};',
+  });
+  const { run_id } = await job.run(march(1), { namespace: 'v2' });
+  const histories = await openHistories({ project: job.root, overrides: ['a=2'] }, console, true);
+  expect(await findRun(histories, run_id)).toMatchObject({ job: 'inline', namespace: 'v2' });
 });

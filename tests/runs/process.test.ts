@@ -6,7 +6,8 @@ import { tempFolder } from '../support/folders.ts';
 
 const project = (body) =>
   tempFolder({
-    'configs/config.yaml': 'note: none',
+    'configs/jobs/job/config.yaml': 'note: none',
+    'jobs/other.mjs': 'export const run = () => {};',
     'jobs/job.mjs': `import { defineDataset, t } from 'job-submitter';
 const totals = defineDataset({ name: 'totals', schema: { n: t.bigint } });
 const one = (session) => session.createDataFrame([{ n: 1n }], { n: t.bigint });
