@@ -1,9 +1,10 @@
-import { QueryError } from '../errors/errors.ts';
+import { messageOf, QueryError } from '../errors/errors.ts';
 import { unknownName } from '../errors/suggest.ts';
 import { typeToDdl } from './ddl.ts';
 import { columnReference, descendants, type Expression, type ExpressionOf } from './expressions.ts';
 import type { Relation } from './relations.ts';
-import { containsType, type DataType, type Field, sameType } from './types.ts';
+import { toValue } from './to_value.ts';
+import { type ColumnType, containsType, type DataType, type Field, sameType } from './types.ts';
 
 export const namesOf = (input: Relation): string[] => input.schema.map((field) => field.name);
 
@@ -23,6 +24,16 @@ export function fieldOf(input: Relation, name: string): Field {
 
 export function columnOf(input: Relation, name: string, side?: 'left' | 'right'): Expression {
   return columnReference(fieldOf(input, name), side);
+}
+
+/** A constant that a job gives for a column. One that does not fit is the job's mistake, and not bad data. */
+export function constantFor(given: unknown, column: ColumnType, where: string): Expression {
+  try {
+    const value = toValue(given, column, where);
+    return Object.freeze({ kind: 'literal', type: column.type, nullable: value === null, value });
+  } catch (error) {
+    throw new QueryError('DATATYPE_MISMATCH', messageOf(error));
+  }
 }
 
 /** A name for a column of our own that none of these steps has. */

@@ -2,10 +2,9 @@
 import { QueryError } from '../errors/errors.ts';
 import { call, cast, literal } from './build.ts';
 import { allColumns, checkCount, filter, type Named, trustedProject, withColumns } from './builders.ts';
-import { columnOf, namesOf } from './columns.ts';
+import { columnOf, constantFor, namesOf } from './columns.ts';
 import type { Expression } from './expressions.ts';
 import type { Relation } from './relations.ts';
-import { toValue } from './to_value.ts';
 import { INT, isFloating } from './types.ts';
 
 export interface DropNullsOptions {
@@ -23,8 +22,7 @@ export function fillNulls(input: Relation, values: Readonly<Record<string, unkno
   const columns = Object.entries(values).map(([name, given]): Named => {
     const column = columnOf(input, name);
     const { type } = column;
-    const value = toValue(given, { type, nullable: false }, `fillna, column ${name}`);
-    const fill: Expression = { kind: 'literal', type, nullable: false, value };
+    const fill = constantFor(given, { type, nullable: false }, `fillna, column ${name}`);
     const filled = isFloating(type) ? call('when', isPresent(column), column, fill) : call('coalesce', column, fill);
     return [name, { ...filled, nullable: false }];
   });

@@ -2,13 +2,12 @@ import { QueryError } from '../errors/errors.ts';
 import { aggregate as aggregateCall, call, cast, field, literal, struct } from './build.ts';
 import { aggregate, allColumns, drop, explode, type Named, trustedProject, withColumns } from './builders.ts';
 import { canStoreAs, commonType } from './coercion.ts';
-import { columnOf, fieldOf, unusedName } from './columns.ts';
+import { columnOf, constantFor, fieldOf, unusedName } from './columns.ts';
 import { typeToDdl } from './ddl.ts';
-import { columnReference, type Expression } from './expressions.ts';
+import { columnReference } from './expressions.ts';
 import { groupRows } from './groups.ts';
 import { areAlike } from './joins.ts';
 import type { Relation } from './relations.ts';
-import { toValue } from './to_value.ts';
 import { checkFieldNames, type Schema } from './types.ts';
 
 export interface ExplodeOptions {
@@ -41,8 +40,7 @@ export function pivot(input: Relation, keys: readonly string[], by: Pivot, colum
   const cells = groupRows(input, [...new Set([...keys, by.column])], aliased);
   const label = columnOf(cells, by.column);
   const spread = by.values.flatMap((given) => {
-    const value = toValue(given, { type: label.type, nullable: true }, `pivot on '${by.column}'`);
-    const wanted: Expression = { kind: 'literal', type: label.type, nullable: value === null, value };
+    const wanted = constantFor(given, { type: label.type, nullable: true }, `pivot on '${by.column}'`);
     const match = call('eq_null_safe', label, wanted);
     return aliased.map(([alias], at): Named => {
       const name = columns.length === 1 ? String(given) : `${given}_${columns[at]?.[0]}`;

@@ -74,8 +74,10 @@ const INVALID = {
   'a null where there can be none': [`session.createDataFrame([{ id: null }], { id: t.int.notNull() })`, "Type 'null' is not assignable"],
 };
 
+const OWN_COMPILER = join(checkout, 'node_modules/typescript');
+
 function tsc(compiler: string, ...args: string[]): string {
-  const bin = join(checkout, 'node_modules', compiler, 'bin/tsc');
+  const bin = join(compiler, 'bin/tsc');
   const { stdout, stderr } = spawnSync(process.execPath, [bin, '--pretty', 'false', ...args], { encoding: 'utf8' });
   return stdout + stderr;
 }
@@ -83,7 +85,7 @@ function tsc(compiler: string, ...args: string[]): string {
 /** Compiles the cases against the declarations that are shipped, and gives each failing case's errors. */
 function compileCases(compiler: string): Record<string, string> {
   const root = tempFolder();
-  tsc('typescript', '-p', join(checkout, 'tsconfig.build.json'), '--outDir', join(root, 'types'));
+  tsc(OWN_COMPILER, '-p', join(checkout, 'tsconfig.build.json'), '--outDir', join(root, 'types'));
   const cases = [...Object.entries(VALID), ...Object.entries(INVALID).map(([name, [code]]) => [name, code])];
   const compilerOptions = {
     target: 'es2022',
@@ -110,8 +112,8 @@ function compileCases(compiler: string): Record<string, string> {
   return errors;
 }
 
-/** Expects the compiler in this package to take each valid case, and to name the mistake in each other. */
-export function expectCasesToHold(compiler: string) {
+/** Expects the compiler in this folder to take each valid case, and to name the mistake in each other. */
+export function expectCasesToHold(compiler = OWN_COMPILER) {
   const wanted = Object.entries(INVALID).map(([name, [, text]]) => [
     name,
     typeof text === 'string' ? expect.stringContaining(text) : expect.stringMatching(text),

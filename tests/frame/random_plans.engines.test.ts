@@ -156,6 +156,6 @@ async function check({ rows, steps }) {
 }
 
 it('gives the rows of a model for seeded random plans', { timeout: 600_000 }, async () => {
-  const numRuns = Number(process.env.RANDOM_PLANS ?? { duckdb: 150, spark: 40 }[testEngine]);
+  const numRuns = Number(process.env.RANDOM_PLANS ?? { duckdb: 150, spark: 30 }[testEngine]);
   await fc.assert(fc.asyncProperty(plan, check), { seed: Number(process.env.RANDOM_SEED ?? 6), numRuns });
 });

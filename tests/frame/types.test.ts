@@ -1,4 +1,4 @@
 import { it } from 'vitest';
 import { expectCasesToHold } from './compiler.ts';
 
-it("knows each step's columns, and names a wrong one", () => expectCasesToHold('typescript'));
+it("knows each step's columns, and names a wrong one", () => expectCasesToHold());
