@@ -150,7 +150,8 @@ export class Database {
     this.#busy.add(connection);
     const reporting = setInterval(() => {
       const { percentage } = connection.progress;
-      this.#options.progress(percentage < 0 ? undefined : Math.min(1, percentage / 100));
+      // A source that cannot tell its progress leaves it at 0 throughout.
+      this.#options.progress(percentage <= 0 ? undefined : Math.min(1, percentage / 100));
     }, PROGRESS_MS);
     try {
       return await call();

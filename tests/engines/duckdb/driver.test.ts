@@ -80,6 +80,22 @@ describe('stopping', () => {
     await expect(driver.execute('SELECT 1')).rejects.toBe(reason);
   });
 
+  it('reports how far a scan has come', async () => {
+    const controller = new AbortController();
+    const progress = (fraction) => fraction === undefined || controller.abort(fraction);
+    const driver = await open(
+      { threads: 1 },
+      { signal: controller.signal, progress: (part) => scanning && progress(part) },
+    );
+    let scanning = false;
+    await driver.execute('CREATE TABLE t AS FROM range(3000000) t(i)');
+    scanning = true;
+    const slow = native('SELECT sum(list_sum(range(i, i + 2000))) AS i FROM t');
+    const fraction = await collect(driver, slow).catch((reason) => reason);
+    expect(fraction).toBeGreaterThan(0);
+    expect(fraction).toBeLessThan(1);
+  });
+
   it('never passes a cancelled stream for a whole one', async () => {
     const controller = new AbortController();
     const driver = await open({}, { signal: controller.signal });
