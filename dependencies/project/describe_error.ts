@@ -17,8 +17,10 @@ export function userFrames(error: unknown, project: Project): string[] {
   const frames = lines.flatMap((line) => {
     const [, name, place, row, column] = FRAME.exec(line) ?? [];
     if (place === undefined) return [];
-    const path = relative(project.root, place.startsWith('file:') ? fileURLToPath(place) : place).replaceAll(sep, '/');
-    if (NOT_THE_USERS.test(path) || (project.root === PACKAGE_ROOT && OUR_OWN.test(path))) return [];
+    const file = place.startsWith('file:') ? fileURLToPath(place) : place;
+    const from = (folder: string): string => relative(folder, file).replaceAll(sep, '/');
+    const path = from(project.root);
+    if (NOT_THE_USERS.test(path) || OUR_OWN.test(from(PACKAGE_ROOT))) return [];
     const position = `${path}:${row}:${column}`;
     return [
       name === undefined || name.includes('<anonymous>')
