@@ -45,6 +45,7 @@ test('numbers that would lose digits or change base stay texts', () => {
 
 test.each([
   ['tabs', 'a:\n\tb: 1', 'config.yaml:2: Not valid YAML. YAML is indented with spaces'],
+  ['no-break spaces as indentation', 'a:\n\u00A0\u00A0b: 1', 'config.yaml:2: This line has a no-break'],
   ['two documents', 'a: 1\n---\nb: 2', 'one YAML document'],
   ['an unknown tag', 'a: !env X', 'Unknown tag'],
   ['an alias of itself', 'a: &a [*a]', 'no whole anchor'],

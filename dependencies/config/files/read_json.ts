@@ -34,5 +34,5 @@ export function readJson(source: Source): Node | undefined {
   const [error] = errors;
   if (!error) return parsed ? read(parsed, source, start, 0) : fileScalar('', start);
   const reason = printParseErrorCode(error.error).replace(/(?<=[a-z])(?=[A-Z])/g, ' ');
-  return void source.fault(source.originAt(error.offset), `Not valid JSON: ${reason.toLowerCase()}.`);
+  return void source.syntaxError(error.offset, `Not valid JSON: ${reason.toLowerCase()}.`);
 }

@@ -24,8 +24,7 @@ const ADVICE: Readonly<Record<string, string>> = {
 };
 
 /** The parser's own words may quote the line, which may hold a secret. */
-function explain({ code, message, pos }: YAMLError, text: string): string {
-  const line = text.slice(text.lastIndexOf('\n', pos[0] - 1) + 1).split('\n', 1)[0] ?? '';
+function explain({ code, message }: YAMLError, line: string): string {
   if (/\{\{.*\}\}/.test(line)) return UNRENDERED;
   if (/[[{].*\$\{/.test(line)) return "Not valid YAML. Inside [ ] or { }, an interpolation needs quotes: '${a}'.";
   return `Not valid YAML. ${ADVICE[code] ?? `${message.replace(/: .*/s, '')}.`}`;
@@ -125,7 +124,7 @@ export function readYaml(source: Source): Node | undefined {
   const all = parseAllDocuments(source.text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false });
   const error = all.flatMap(({ errors }) => errors)[0];
   if (error?.code === 'RESOURCE_EXHAUSTION') source.tooDeep(source.originAt(error.pos[0]));
-  if (error) return void source.fault(source.originAt(error.pos[0]), explain(error, source.text));
+  if (error) return void source.syntaxError(error.pos[0], explain(error, source.lineAt(error.pos[0])));
   const [first, second] = all.filter(({ contents }) => contents && !(isScalar(contents) && contents.source === ''));
   if (second) source.fault(source.originAt(second.range[0]), 'A config file holds one YAML document. Remove the ---.');
   return new YamlReader(source).read(first?.contents ?? null, source.originAt(0), 0);

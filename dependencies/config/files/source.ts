@@ -7,6 +7,10 @@ export const DIRECTIVES = new Map<string, Directive>([
   ['!delete', 'delete'],
 ]);
 
+const NOT_UNICODE = 'This line is not UTF-8 or UTF-16. Save the file as UTF-8.';
+const ODD_SPACE = 'This line has a no-break or invisible space, as text from a web page does. Type a plain one.';
+const ODD_SPACES = /[\u00A0\u2000-\u200B\u202F\u3000\uFEFF]/;
+
 /** A text that is being parsed: what the YAML and JSON readers share. */
 export class Source {
   readonly text: string;
@@ -35,6 +39,19 @@ export class Source {
     this.#faults.add(place, message);
   }
 
+  lineAt(offset: number): string {
+    return this.text.slice(this.text.lastIndexOf('\n', offset - 1) + 1).split('\n', 1)[0] ?? '';
+  }
+
+  /** A parser's complaint about characters that cannot be seen would only puzzle. */
+  syntaxError(offset: number, message: string): void {
+    const line = this.lineAt(offset);
+    this.fault(
+      this.originAt(offset),
+      line.includes('\uFFFD') ? NOT_UNICODE : ODD_SPACES.test(line) ? ODD_SPACE : message,
+    );
+  }
+
   /** For a fault that leaves nothing to go on with. */
   refuse({ place }: Origin, message: string): never {
     throw new ConfigError([`${place}: ${message}`]);
@@ -46,13 +63,15 @@ export class Source {
 
   /** A stray byte in a comment does no harm; in a key or value it would be a wrong letter. */
   checked(text: string, origin: Origin): string {
-    if (text.includes('\uFFFD')) this.fault(origin, 'This line is not UTF-8 or UTF-16. Save the file as UTF-8.');
+    if (text.includes('\uFFFD')) this.fault(origin, NOT_UNICODE);
     return text;
   }
 
   addEntry(map: MapNode, key: string, value: Node): void {
     const earlier = map.entries.get(key)?.origin.place;
     if (earlier !== undefined) this.fault(value.origin, `The key '${key}' is given twice; it is also at ${earlier}.`);
+    // YAML would take such an indentation for part of the key.
+    if (ODD_SPACES.test(key.charAt(0) + key.slice(-1))) this.fault(value.origin, ODD_SPACE);
     map.entries.set(this.checked(key, value.origin), value);
   }
 }
