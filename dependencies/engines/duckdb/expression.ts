@@ -1,4 +1,5 @@
 import type { Expression } from '../../plan/expressions.ts';
+import { isNested } from '../../plan/types.ts';
 import { type ColumnSql, type ExpressionDialect, writeExpression } from '../sql/write_expression.ts';
 import { aggregates } from './functions/aggregates.ts';
 import { arithmetic } from './functions/arithmetic.ts';
@@ -13,7 +14,7 @@ import { maps } from './functions/maps.ts';
 import { maths } from './functions/maths.ts';
 import { regexes } from './functions/regexes.ts';
 import { strings } from './functions/strings.ts';
-import { identifier, literalSql, structSql } from './syntax.ts';
+import { as, identifier, literalSql, structSql } from './syntax.ts';
 
 export { identifier, literalSql, stringSql, typeSql } from './syntax.ts';
 
@@ -36,6 +37,9 @@ export const expressionDialect: ExpressionDialect = {
   literal: literalSql,
   cast: (operand, to, onError) => castSql(operand, operand.type, to, onError),
   sortKey: (value) => sortKey(value, value.type),
+  // Some of DuckDB's functions give an untyped null for a constant that is null, which a file would store as an integer.
+  keepType: (sql, type, outermost) =>
+    sql.includes('(NULL AS ') || (outermost && (type.kind === 'string' || isNested(type))) ? as(sql, type) : sql,
   udf: (name, args) => `${identifier(name)}(${args.join(', ')})`,
   bind: (values, body) => {
     if (values.length === 1) return `list_transform([${values[0]}], lambda __0: ${body(['__0'])})[1]`;

@@ -12,6 +12,7 @@ export const expressionDialect: ExpressionDialect = {
   literal: literalSql,
   cast: (operand, to, onError) => `${onError === 'null' ? 'TRY_CAST' : 'CAST'}(${operand} AS ${typeSql(to)})`,
   sortKey: String,
+  keepType: (sql) => sql,
   udf: (name) => {
     throw new QueryError('UNSUPPORTED_FEATURE', `On Spark, the UDF ${name} cannot run here. Give it a column first.`);
   },

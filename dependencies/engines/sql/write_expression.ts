@@ -17,6 +17,8 @@ export interface ExpressionDialect {
   cast(operand: Argument, to: DataType, onError: 'fail' | 'null'): string;
   /** What to sort by for Spark's order of these values. */
   sortKey(value: Argument): string;
+  /** The SQL of a call or a cast that can be null, made to keep its type. */
+  keepType(sql: string, type: DataType, outermost: boolean): string;
   udf(name: string, args: readonly Argument[]): string;
   /** SQL that computes each value once, for a body that names it many times. */
   bind(values: readonly string[], body: (names: readonly string[]) => string): string;
@@ -87,6 +89,12 @@ export function writeExpression(root: Expression, dialect: ExpressionDialect, co
   }
 
   function write(node: Expression): string {
+    const sql = writeNode(node);
+    const computed = node.kind === 'call' || node.kind === 'cast';
+    return computed && node.nullable ? dialect.keepType(sql, node.type, node === root) : sql;
+  }
+
+  function writeNode(node: Expression): string {
     switch (node.kind) {
       case 'column':
         return column(node.name, node.side);

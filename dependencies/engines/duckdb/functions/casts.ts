@@ -41,7 +41,13 @@ function tooLarge(value: Sql, to: DataType): string {
 
 function betweenNumbers(value: Sql, from: DataType, to: DataType, onError: OnError): string {
   const convert = (sql: Sql): string => `${onError === 'null' ? 'TRY_CAST' : 'CAST'}(${sql} AS ${typeSql(to)})`;
-  if (isIntegral(to)) return convert(isIntegral(from) ? value : `trunc(${value})`);
+  if (isIntegral(to)) {
+    // Spark takes a long decimal to the smaller integers by way of a double.
+    const inexact = from.kind === 'decimal' && from.precision > 18 && to.kind !== 'bigint';
+    return convert(
+      isIntegral(from) ? value : `trunc(${inexact ? betweenNumbers(value, from, DOUBLE, onError) : value})`,
+    );
+  }
   if (isFloating(from) && to.kind === 'decimal') {
     // Spark rounds the digits that the number prints as, not its binary value.
     const double = as(value, DOUBLE);

@@ -50,10 +50,14 @@ const timestampAdd: Template = (unit, count, time) => {
 const timestampDiff: Template = (unit, start, end) => {
   const months = MONTHS_IN[unit.value as TimeUnit];
   if (!months) return `((epoch_us(${end}) - epoch_us(${start})) // ${MICROS_IN[unit.value as TimeUnit]})`;
-  // With 32 days to each month, dividing drops just the month that is not complete.
-  const place = (time: Argument): string =>
-    bind(wall(time), (at) => `${monthNumber(at)} * ${32 * DAY} + ${intoMonth(at)}`);
-  return `((${place(end)} - ${place(start)}) // ${32 * DAY * months})`;
+  return bind(`{a: ${wall(start)}, b: ${wall(end)}}`, (both) => {
+    const [a, b] = [`${both}.a`, `${both}.b`];
+    const [from, to] = [a, b].map((time) => `CAST(${time} AS TIME)`);
+    const short = `CASE WHEN ${date(b)} > ${date(a)} AND ${to} < ${from} THEN -1 WHEN ${date(b)} < ${date(a)} AND ${to} > ${from} THEN 1 ELSE 0 END`;
+    // With 32 days to each month, dividing drops just the month that is not complete.
+    const place = (day: string): string => `(${monthNumber(day)} * 32 + day(${day}))`;
+    return `(${bind(`${date(b)} + ${short}`, place)} - ${place(a)}) // ${32 * months}`;
+  });
 };
 
 const toTimestamp: Template = (text, pattern) => {

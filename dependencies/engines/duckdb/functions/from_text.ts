@@ -85,7 +85,7 @@ export function fromText(text: Sql, type: DataType): string {
   }
   if (type.kind === 'date') {
     const general = bind(`regexp_extract(${text}, ${whole(DAY)}, ['y', 'm', 'd'])`, dayOf);
-    const usual = String.raw`regexp_full_match(${text}, '\d{4}-\d\d-\d\d')`;
+    const usual = `${text} LIKE '____-__-__' AND ${text} >= '0'`;
     return `CASE WHEN ${usual} THEN TRY_CAST(${text} AS DATE) ELSE ${general} END`;
   }
   return type.kind === 'timestamp' ? instant(moment(text, true)) : moment(text, false);

@@ -9,8 +9,9 @@ import { fieldOf, joinTexts, toText } from './to_text.ts';
 
 // Below, `json` is the compact text of one JSON value, so its first character tells its kind.
 const starts = (json: Sql, character: string): string => `starts_with(${json}, '${character}')`;
-const unquoted = (json: Sql): string => `json_extract_string(${json}, '$')`;
-const isNumber = (json: Sql): string => `regexp_matches(${json}, '^-?\\d')`;
+const unquoted = (json: Sql): string =>
+  `CASE WHEN contains(${json}, '\\') THEN json_extract_string(${json}, '$') ELSE substring(${json}, 2, length(${json}) - 2) END`;
+const isNumber = (json: Sql): string => `(${json} >= '-' AND ${json} < ':')`;
 const isWhole = (json: Sql): string => `regexp_full_match(${json}, '-?\\d+')`;
 const keyStep = (key: string): string => `."${key.replace(/["\\]/g, '\\$&')}"`;
 const texts = (list: string): string => `CAST(${list} AS VARCHAR[])`;
@@ -114,7 +115,7 @@ const fromJson: Template =
     const compact = varchar(`CASE WHEN json_valid(${text}) THEN json(${text}) END`);
     // Text that is no JSON object gives a struct of nulls, and a lone object stands for an array of one.
     if (type.kind === 'struct') {
-      return `CASE WHEN regexp_matches(${text}, '[^ \\t\\r\\n]') THEN ${readFields(`CASE WHEN json_valid(${text}) THEN ${text} END`, type)} END`;
+      return `CASE WHEN ${text} >= '!' OR regexp_matches(${text}, '[^ \\t\\r\\n]') THEN ${readFields(`CASE WHEN json_valid(${text}) THEN ${text} END`, type)} END`;
     }
     if (type.kind !== 'array' || type.element.type.kind !== 'struct') return bind(compact, (json) => read(json, type));
     const listed = bind(

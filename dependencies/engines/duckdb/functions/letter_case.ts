@@ -30,14 +30,19 @@ export function upper(text: Sql): string {
 
 export function lower(text: Sql): string {
   const prepared = String.raw`regexp_replace(replace(${text}, 'İ', 'i̇'), '${FINAL_SIGMA}', '\1ς\2', 'g')`;
-  return `lower(CASE WHEN contains(${text}, 'İ') OR contains(${text}, 'Σ') THEN ${prepared} ELSE ${text} END)`;
+  return `lower(CASE WHEN ${isAscii(text)} THEN ${text} ELSE ${prepared} END)`;
 }
 
 export function initcap(text: Sql): string {
-  const word = (w: string): string => {
-    const title = bind(upper(`${w}[1]`), (first) => `translate(${first}[1], 'ǄǇǊǱ', 'ǅǈǋǲ') || lower(${first}[2:])`);
-    const general = `${title} || substring(${lower(w)}, length(${lower(`${w}[1]`)}) + 1)`;
-    return `CASE WHEN ${isAscii(w)} THEN upper(${w}[1]) || lower(${w}[2:]) ELSE ${general} END`;
+  const eachWord = (of: Sql, change: (word: string) => string): string =>
+    joinTexts(mapList(`string_split(${of}, ' ')`, change), ' ');
+  const titled = (word: string): string => {
+    const title = bind(
+      capitalOf(`${word}[1]`),
+      (first) => `translate(${first}[1], 'ǄǇǊǱ', 'ǅǈǋǲ') || lower(${first}[2:])`,
+    );
+    return `CASE WHEN ${word} = '' THEN '' ELSE ${title} || ${word}[2:] END`;
   };
-  return joinTexts(mapList(`string_split(${text}, ' ')`, word), ' ');
+  const ascii = eachWord(`lower(${text})`, (word) => `upper(${word}[1]) || ${word}[2:]`);
+  return `CASE WHEN ${isAscii(text)} THEN ${ascii} ELSE ${eachWord(lower(text), titled)} END`;
 }

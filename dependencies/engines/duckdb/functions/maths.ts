@@ -49,7 +49,8 @@ function round(value: Argument, places: number, type: DataType, tie: Tie): strin
   if (isFloating(type)) return as(roundDouble(as(value, DOUBLE), places, tie), type);
   const scale = value.type.kind === 'decimal' ? value.type.scale : 0;
   if (places >= scale) return as(value, type);
-  const rounded = roundExact(as(value, decimalType(MAX_PRECISION, scale)), places, tie);
+  // Rounding to tens or more can need more digits than the type has.
+  const rounded = roundExact(places < 0 ? as(value, decimalType(MAX_PRECISION, scale)) : value, places, tie);
   if (type.kind === 'decimal') return as(rounded, type);
   const overflow = fail('ARITHMETIC_OVERFLOW', `The rounded value does not fit ${type.kind}.`);
   return bind(rounded, (n) => `coalesce(TRY_${as(n, type)}, CASE WHEN ${n} IS NOT NULL THEN ${overflow} END)`);

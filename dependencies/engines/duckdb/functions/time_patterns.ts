@@ -132,9 +132,10 @@ function assemble(found: string, fields: readonly Field[]): string {
 
 const escapeText = (text: string): string => Array.from(text, (each) => escapeCode(each.codePointAt(0) ?? 0)).join('');
 
-/** Fields of a fixed width, which DuckDB's own parser reads as Spark does, and much faster than `assemble`. */
-const FIXED: Readonly<Record<string, string>> = {
+/** Fields in the forms that DuckDB's own parser reads as Spark does, and much faster than `assemble`. */
+const PLAIN: Readonly<Record<string, string>> = {
   yyyy: String.raw`[1-9]\d{3}`,
+  ...{ M: String.raw`\d\d?`, d: String.raw`\d\d?` },
   ...{ MM: String.raw`\d\d`, dd: String.raw`\d\d`, HH: String.raw`(?:[01]\d|2[0-3])` },
   ...{ mm: String.raw`[0-5]\d`, ss: String.raw`[0-5]\d`, SSS: String.raw`\d{3}`, SSSSSS: String.raw`\d{6}` },
 };
@@ -142,10 +143,11 @@ const FIXED: Readonly<Record<string, string>> = {
 function withShortcut(text: Sql, parts: readonly PatternPart[], general: string): string {
   const pairs = parts.map((part) => {
     if (part.kind === 'text') return [escapeText(part.text), escapePercent(part.text)];
-    return part.kind === 'field' ? [FIXED[written(part)], CODES[written(part)]] : [];
+    return part.kind === 'field' ? [PLAIN[written(part)], CODES[written(part)]] : [];
   });
   const [regex, codes] = [0, 1].map((at) => stringSql(pairs.map((pair) => pair[at]).join('')));
-  if (pairs.some(([fixed]) => fixed === undefined) || !codes?.includes('%Y')) return general;
+  const runTogether = /%-.(?:%|\d)/.test(String(codes));
+  if (runTogether || pairs.some(([plain]) => plain === undefined) || !codes?.includes('%Y')) return general;
   return `CASE WHEN regexp_full_match(${text}, ${regex}) THEN try_strptime(${text}, ${codes}) ELSE ${general} END`;
 }
 
