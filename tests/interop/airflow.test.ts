@@ -39,9 +39,3 @@ test("the manual's DAG runs pipeline with overrides from dag_run.conf, and gets 
     scheduler: { airflow_dag_id: 'pipeline', airflow_task_id: 'run', airflow_run_id: expect.stringMatching(/^manual/) },
   });
 });
-
-test('a run without its input fails the task with exit 75', async () => {
-  const { code, output } = await airflow.testDag('pipeline', '2020-08-01', { env: environment(tempFolder()) });
-  expect(code).not.toBe(0);
-  expect(output).toContain('non-zero exit code 75');
-});

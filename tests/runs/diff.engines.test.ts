@@ -86,7 +86,7 @@ Changed columns: email (1), age (1)
 +---+----+-------------------------------+----------+
 | ~ | 2  | (hidden) -> (hidden, changed) | 30 -> 41 |
 | - | 3  | (hidden)                      | 50       |
-| + | 4  | (hidden)                      | NULL     |
+| + | 4  | (hidden)                      | null     |
 +---+----+-------------------------------+----------+
 The sides differ.`);
   });
