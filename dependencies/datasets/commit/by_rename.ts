@@ -1,4 +1,4 @@
-import { link, open } from 'node:fs/promises';
+import { chmod, link, open, stat } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { codeOf, UsageError } from '../../errors/errors.ts';
 import type { Change, Protocol, Source, Step } from './journal.ts';
@@ -53,13 +53,21 @@ async function stageChange(site: Site, staged: string, change: Change, moved: Ma
   }
 }
 
+/** A folder or file that was private stays so. Not every file system has permissions to set. */
+async function keepPermissions(target: string, staged: string): Promise<void> {
+  const old = await stat(target).catch(() => undefined);
+  if (old) await chmod(staged, (old.mode & 0o7777) | (old.isDirectory() ? 0o700 : 0o600)).catch(() => {});
+}
+
 /** Each folder is built whole beside the dataset, and trades places with the old one in two renames. */
 export const byRename: Protocol = {
   async prepare(site, attempt, changes, signal) {
     const moved = new Map<string, string>();
     for (const change of changes) {
       signal.throwIfAborted();
-      await stageChange(site, stagedPath(site, attempt, change.path), change, moved);
+      const staged = stagedPath(site, attempt, change.path);
+      await stageChange(site, staged, change, moved);
+      if (change.kind !== 'remove') await keepPermissions(at(site.root, change.path), staged);
     }
     if (changes.every((change) => change.kind === 'remove')) await site.store.put(at(attempt, 'staged'), '');
     return { steps: changes.map(({ kind, path }): Step => ({ kind, path })), moved };

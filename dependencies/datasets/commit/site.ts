@@ -1,5 +1,5 @@
-import { access, constants, realpath, stat } from 'node:fs/promises';
-import { basename, dirname } from 'node:path';
+import { access, constants, readlink, realpath, stat } from 'node:fs/promises';
+import { basename, dirname, resolve } from 'node:path';
 import { codeOf, UsageError } from '../../errors/errors.ts';
 import type { Store } from '../stores/store.ts';
 import { schemeOf } from '../stores/store_of.ts';
@@ -61,6 +61,11 @@ async function canRenameBeside(root: string): Promise<boolean> {
   return (await succeeds(access(dirname(root), constants.W_OK))) || succeeds(stat(outerWorkArea(root)));
 }
 
+async function followLinks(path: string): Promise<string> {
+  const target = await readlink(path).catch(() => undefined);
+  return target === undefined ? path : followLinks(resolve(await realpath(dirname(path)), target));
+}
+
 export async function siteOf(store: Store, location: string, isOneFile = false): Promise<Site> {
   let root = location.replace(/(?<=.)\/+$/, '');
   let canRename = store.rename !== undefined;
@@ -70,6 +75,8 @@ export async function siteOf(store: Store, location: string, isOneFile = false):
       canRename = await canRenameBeside(root);
     } catch (error) {
       if (codeOf(error) !== 'ENOENT' && codeOf(error) !== 'ENOTDIR') throw error;
+      // A link points at nothing between a commit's two renames.
+      root = await followLinks(root);
     }
   }
   const workArea = canRename || isOneFile ? outerWorkArea(root) : at(root, INNER_WORK_AREA);

@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { defineDataset, t } from '../../../dependencies/index.ts';
 import { testSession } from '../../support/session.ts';
@@ -47,6 +48,23 @@ test.each(['parquet', 'csv'])(
     );
   },
 );
+
+test.each([
+  [1, {}],
+  [2, { delimiter: ';' }],
+])('CSV of %i text columns with the settings %j gives back any text', async (width, settings) => {
+  const { session } = await testSession();
+  const schema = width === 1 ? { a: t.string } : { a: t.string, b: t.string };
+  const unit = fc.constantFrom(...' ,;\t"\'\\\n\r#aé\uFEFF', '\r\n', 'NULL', 'N/A', '\\N');
+  const text = fc.option(fc.string({ unit, maxLength: 3 }));
+  const rows = fc.sample(fc.array(text, { minLength: width, maxLength: width }), { seed: 5, numRuns: 400 });
+  const dataset = defineDataset({ name: 'texts', format: 'csv', schema, settings });
+
+  await session.write(dataset, frame(session, schema, ...rows));
+
+  const sorted = (tuples) => tuples.map((tuple) => JSON.stringify(tuple)).sort();
+  expect(sorted(await stored(session, dataset))).toEqual(sorted(rows));
+});
 
 test("a write replaces its window's partition alone, may read it, and clears it with no rows", async () => {
   const { session } = await testSession();

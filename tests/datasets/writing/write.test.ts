@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -229,6 +229,63 @@ describe('modes', () => {
     );
 
     expect(await stored(runs[0].session, plain())).toEqual([[3]]);
+  });
+});
+
+describe('files', () => {
+  test("an overwrite goes through a link, also one that points at nothing, and keeps the folder's permissions", async () => {
+    const { session, root } = await testSession();
+    symlinkSync('elsewhere', join(root, 'plain'));
+    await session.write(plain(), frame(session, ids, [1]));
+    chmodSync(join(root, 'elsewhere'), 0o700);
+
+    await session.write(plain(), frame(session, ids, [2]));
+
+    expect(await stored(session, plain())).toEqual([[2]]);
+    expect(statSync(join(root, 'elsewhere')).mode & 0o777).toBe(0o700);
+  });
+
+  test('an empty partition is there for its readers, whatever keys lie below it', async () => {
+    const { session } = await testSession();
+    const schema = { id: t.int, country: t.string };
+    const dataset = defineDataset({ name: 'visits', schema, partitionBy: { dt: 'date', country: 'value' } });
+
+    await session.write(dataset, frame(session, schema));
+
+    expect(await session.read(dataset).count()).toBe(0);
+  });
+
+  test('a merge refuses to drop a column that the files have and the schema lacks', async () => {
+    const { session } = await testSession();
+    const wide = { ...ids, note: t.string };
+    await session.write(plain({ schema: wide }), frame(session, wide, [1, 'mine']));
+
+    const merge = session.write(plain(), frame(session, ids, [2]), { mode: 'merge', keys: ['id'] });
+
+    await expect(merge).rejects.toSatisfy(refusal(2, "the column 'note'"));
+    expect(await session.write(plain(), frame(session, ids, [2]))).toMatchObject({ rows: 1 });
+  });
+
+  test("a slip in a path does not replace another dataset's files", async () => {
+    const { session } = await testSession({ overrides: ['datasets.plain.path=sales'] });
+    const wide = { name: t.string, total: t.int };
+    await session.write(defineDataset({ name: 'sales', schema: wide }), frame(session, wide, ['a', 1]));
+
+    await expect(session.write(plain(), frame(session, ids))).rejects.toSatisfy(
+      refusal(2, 'other columns (name, total)'),
+    );
+  });
+
+  test('an append counts once when its input has to be tidied half-way', async () => {
+    const root = tempFolder({ 'source/a.csv': `id\n${'1\n'.repeat(200_000)}"1,000,000"\n` });
+    const source = plain({ name: 'source', format: 'csv' });
+    const append = async (rowsOf) => {
+      const { session } = await testSession({ root });
+      return session.write(plain(), rowsOf(session), { mode: 'append' });
+    };
+
+    expect(await append((session) => session.read(source))).toMatchObject({ rows: 200_001 });
+    expect(await append((session) => frame(session, ids, [1]))).toMatchObject({ skipped: true });
   });
 });
 
