@@ -103,6 +103,14 @@ The sides differ.`);
     });
   });
 
+  test('compares a file that proves untidy only far in', async () => {
+    const root = project();
+    const rows = Array.from({ length: 20_000 }, (_, id) => `${id},someone@example.com,1\n`).join('');
+    const text = `id,email,age\n${rows}-1,é@example.com,1\n`;
+    writeFiles(root, { 'data/stage/people/a.csv': text, 'data/prod/people/a.csv': Buffer.from(text, 'latin1') });
+    expect(await diffOf(root, { ...envs, keys: ['id'] })).toMatchObject({ equal: true, rows: { same: 20_001 } });
+  });
+
   test.each([
     [{ ...envs, keys: ['age'] }, /does not identify a row.*age=30/],
     [{ ...envs, keys: ['idd'] }, /Did you mean 'id'/],

@@ -1,16 +1,16 @@
 import type { LoadedConfig } from '../../config/load_config.ts';
 import { type Dataset, isDataset } from '../../datasets/declaration.ts';
+import { withRereads } from '../../datasets/rereading.ts';
 import { UsageError } from '../../errors/errors.ts';
 import { unknownName } from '../../errors/suggest.ts';
 import { formatCell } from '../../frame/cell_text.ts';
 import type { LogStream } from '../../logs/create_logger.ts';
-import { openLogs } from '../../logs/open_logs.ts';
 import type { Tuple } from '../../plan/values.ts';
 import { type ConfigOptions, configure } from '../../project/configure.ts';
 import { importDeclarations } from '../../project/declarations.ts';
 import { importJob } from '../../project/jobs.ts';
 import { findProject, findProjectIfAny, type Project } from '../../project/project.ts';
-import { type OpenSession, openSession } from '../../session/session.ts';
+import { openReadOnly } from '../../session/read_only.ts';
 import { type CompareOptions, type Comparison, compare } from './compare.ts';
 import { openDataset, openPaths, type Side } from './sides.ts';
 
@@ -64,17 +64,6 @@ async function findDataset(project: Project, name: string): Promise<Dataset> {
   );
 }
 
-function openReadOnly(project: Project, loaded: LoadedConfig, { logs, signal }: DiffOptions): Promise<OpenSession> {
-  const { env, window, settings, mask } = loaded;
-  const context = { job: 'diff', runId: env, env, window };
-  return openSession({
-    ...openLogs({ ...settings.log, ...context, mask, stream: logs ?? process.stderr }),
-    ...{ context, settings, signal, baseDir: project.baseDir, dryRun: true, namespace: undefined },
-    ledger: { inputs: [], outputs: [], checks: [] },
-    track: (_label, work) => work(),
-  });
-}
-
 /** A personal value is hidden, but not whether it has changed. */
 function shownSamples({ schema, samples }: Comparison, hidden: readonly string[]): Difference['samples'] {
   const shown = (row: Tuple | undefined, other?: Tuple): ShownRow | null => {
@@ -113,7 +102,7 @@ export async function diff(options: DiffOptions): Promise<Difference> {
   const second = envs.length < 2 ? first : await configure(project, job, { ...options, env: envs[1] });
   const mask = (text = ''): string => first.mask(second.mask(text));
 
-  const { scope, close } = await openReadOnly(project, first, options);
+  const { scope, close } = await openReadOnly('diff', project, first, options);
   try {
     const sideOf = ({ env, settings }: LoadedConfig, from: -2 | -1): Side => {
       const [namespace, path] = [namespaces.at(from), operands.length > 1 ? operands.at(from) : undefined];
@@ -123,7 +112,7 @@ export async function diff(options: DiffOptions): Promise<Difference> {
     const sides = [sideOf(first, -2), sideOf(second, -1)] as const;
     const { left, right, ...opened } = dataset ? await openDataset(dataset, sides, oneWindow) : await openPaths(sides);
     const keys = options.keys.length > 0 ? [...new Set([...opened.timeKeys, ...options.keys])] : [];
-    const comparison = await compare(scope.runner, left.rows, right.rows, { ...options, keys });
+    const comparison = await withRereads(() => compare(scope.runner, left.rows, right.rows, { ...options, keys }));
     const { mismatched, rows, changes } = comparison;
     const samples = shownSamples(comparison, options.reveal ? [] : opened.personal);
     refuseRepeatedKeys(comparison.repeatedKeys, keys, samples);
