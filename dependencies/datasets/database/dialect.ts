@@ -20,8 +20,10 @@ export interface Dialect {
   readonly hasNaN: boolean;
   /** Whether the engines get all values as text, whatever their columns' types. */
   readonly isUntyped: boolean;
-  /** A value as text that keeps all of it, and is compared byte by byte. */
+  /** A value as text that keeps all of it. */
   asText(sql: string, wanted: DataType): string;
+  /** What tells any two texts apart, whatever their collation. */
+  exactly(sql: string): string;
   /** What follows a time in UTC for the database to take it as an instant. */
   readonly utcSuffix: string;
   /** Whether two values of this type are the same as Spark sees it, whatever the column's collation. */

@@ -29,7 +29,9 @@ const identifier = (name: string): string => `\`${name.replaceAll('`', '``')}\``
 const text = (value: string): string =>
   isPlain(value) ? singleQuoted(value) : `_utf8mb4 X'${Buffer.from(value).toString('hex')}'`;
 
-const asText = (sql: string): string => `CONVERT(${sql} USING utf8mb4) COLLATE utf8mb4_bin`;
+const asText = (sql: string): string => `CONVERT(${sql} USING utf8mb4)`;
+
+const asExactText = (sql: string): string => `${asText(sql)} COLLATE utf8mb4_bin`;
 
 export const mysql: Dialect = {
   name: 'MySQL',
@@ -52,11 +54,12 @@ export const mysql: Dialect = {
   hasNaN: false,
   isUntyped: false,
   asText,
+  exactly: (sql) => `HEX(${sql})`,
   utcSuffix: '',
   // Even a binary collation ignores spaces at the end.
   same: (column, sql, { kind }) =>
     kind === 'string'
-      ? `${asText(column)} = ${sql} AND CHAR_LENGTH(${column}) = CHAR_LENGTH(${sql})`
+      ? `${asExactText(column)} = ${sql} AND CHAR_LENGTH(${column}) = CHAR_LENGTH(${sql})`
       : `${column} = ${sql}`,
   comparable(column, stored, type, value) {
     if (stored.kind === 'string' && type.kind === 'string') {

@@ -23,7 +23,7 @@ const LISTABLE = ['boolean', 'smallint', 'int', 'bigint', 'float', 'double', 'st
 const text = (value: string): string =>
   value.includes('\\') ? `E${singleQuoted(value.replaceAll('\\', '\\\\'))}` : singleQuoted(value);
 
-const asText = (sql: string): string => `CAST(${sql} AS text) COLLATE "C"`;
+const asText = (sql: string): string => `CAST(${sql} AS text)`;
 
 function columnType(type: DataType): string | undefined {
   if (type.kind === 'decimal') return `numeric(${type.precision},${type.scale})`;
@@ -46,8 +46,9 @@ export const postgres: Dialect = {
   hasNaN: true,
   isUntyped: false,
   asText,
+  exactly: (sql) => `${sql} COLLATE "C"`,
   utcSuffix: '+00',
-  same: (column, sql, { kind }) => (kind === 'string' ? `${asText(column)} = ${sql}` : `${column} = ${sql}`),
+  same: (column, sql, { kind }) => (kind === 'string' ? `${asText(column)} = ${sql} AND ${asText(column)} COLLATE "C" = ${sql}` : `${column} = ${sql}`),
   comparable(column, stored, type, value) {
     // Cast, so that a uuid or an enum takes any text. A text column's index still serves.
     if (stored.kind === 'string' && type.kind === 'string') {

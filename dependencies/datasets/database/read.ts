@@ -1,3 +1,4 @@
+import type { DatabaseTable } from '../../engines/databases.ts';
 import type { WantedColumn } from '../../engines/tables.ts';
 import { call, literal } from '../../plan/build.ts';
 import { project } from '../../plan/builders.ts';
@@ -11,7 +12,7 @@ import { wantedColumns } from '../tables/declared_rows.ts';
 import { chosenPartitions, keyColumns, partitionOf, uniquePartitions } from '../tables/key_columns.ts';
 import type { Partitions } from '../tables/write_notes.ts';
 import { partitionsSql, predicateSql } from './conditions.ts';
-import { ask, type Connection, columnsOf, locate, tableSql } from './connection.ts';
+import { ask, type Connection, columnsOf, locate, type TableColumn, tableSql } from './connection.ts';
 import type { Dialect } from './dialect.ts';
 import type { Explain } from './errors.ts';
 
@@ -21,18 +22,28 @@ export interface Source {
   readonly schema: Schema;
 }
 
-export async function sourceAt(connection: Connection, from: string): Promise<Source> {
-  return { from, schema: (await connection.link.query(`SELECT * FROM ${from} WHERE 1 = 0`)).schema };
+async function describe({ link }: Connection, from: string): Promise<Schema> {
+  return (await link.query(`SELECT * FROM ${from} WHERE 1 = 0`)).schema;
+}
+
+/** An engine may take MySQL's text for bytes, if its collation is a binary one. */
+export async function tableSource(connection: Connection, table: DatabaseTable, columns: readonly TableColumn[]): Promise<Source> {
+  const from = tableSql(connection, table);
+  const isText = (name: string): boolean => columns.some((own) => own.name === name && /(char|text)$/.test(own.type));
+  const schema = await describe(connection, from);
+  return { from, schema: schema.map((field) => (isText(field.name) ? { ...field, type: STRING } : field)) };
 }
 
 /** `undefined` if there is no such table. */
 export async function openSource(connection: Connection): Promise<Source | undefined> {
   const { query } = connection.dataset.settings;
-  if (query !== undefined) return sourceAt(connection, `(${query.replace(/[;\s]+$/, '')}\n) submit_query`);
+  if (query !== undefined) {
+    const from = `(${query.replace(/[;\s]+$/, '')}\n) submit_query`;
+    return { from, schema: await describe(connection, from) };
+  }
   const table = await locate(connection);
-  return (await columnsOf(connection, table)).length > 0
-    ? sourceAt(connection, tableSql(connection, table))
-    : undefined;
+  const columns = await columnsOf(connection, table);
+  return columns.length > 0 ? tableSource(connection, table, columns) : undefined;
 }
 
 /** Drivers round decimals, and shift times by their own zone or calendar. They leave text alone. */
@@ -110,9 +121,8 @@ export async function presentIn(
 ): Promise<PartitionValues[]> {
   const { dataset, dialect } = connection;
   if (dataset.partitionBy.length === 0) return [{}];
-  const keys = keyColumns(dataset, source.schema).map(
-    ({ name }, at) => `${dialect.asText(dialect.identifier(name), STRING)} AS k${at}`,
-  );
+  const texts = keyColumns(dataset, source.schema).map(({ name }) => dialect.asText(dialect.identifier(name), STRING));
+  const keys = [...texts, ...texts.map(dialect.exactly)].map((sql, at) => `${sql} AS k${at}`);
   const where = partitionsSql(connection, wanted, source.schema);
   const rows = await ask(connection, `SELECT DISTINCT ${keys.join(', ')} FROM ${source.from} WHERE ${where}`);
   const asSparkSpells = (text: string | null, at: number): string | null => {

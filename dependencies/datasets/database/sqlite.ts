@@ -8,7 +8,7 @@ function asText(sql: string, wanted: DataType): string {
   if (isFloating(wanted)) {
     return `CASE typeof(${sql}) WHEN 'real' THEN replace(quote(${sql}), 'Inf', 'Infinity') ELSE ${plain} END`;
   }
-  if (wanted.kind !== 'decimal') return `${plain} COLLATE BINARY`;
+  if (wanted.kind !== 'decimal') return plain;
   return `CASE WHEN typeof(${sql}) = 'real' AND ${plain} LIKE '%e%' THEN printf('%.40f', ${sql}) ELSE ${plain} END`;
 }
 
@@ -28,6 +28,7 @@ export const sqlite: Dialect = {
   hasNaN: false,
   isUntyped: true,
   asText,
+  exactly: (sql) => `${sql} COLLATE BINARY`,
   utcSuffix: '',
   same: (column, sql) => `${column} = ${sql} COLLATE BINARY`,
   // Any column can hold any type, so a value is compared as what it would be read as.

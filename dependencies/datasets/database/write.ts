@@ -15,7 +15,7 @@ import type { Staged, WriteRequest } from '../writing/request.ts';
 import { partitionsSql } from './conditions.ts';
 import { ask, type Connection, columnsOf, locate, sibling, type TableColumn, tableSql } from './connection.ts';
 import type { Explain } from './errors.ts';
-import { declaredRows, sourceAt } from './read.ts';
+import { declaredRows, tableSource } from './read.ts';
 import { createReceipts, forgetSql, hasReceipt, type Receipt, receiptsOf, recordSql } from './receipts.ts';
 import { columnsSql, guardedRows, sendableRows, targetColumn } from './stored_values.ts';
 
@@ -180,7 +180,7 @@ export async function stageWrite(connection: Connection, request: WriteRequest, 
   if (engine)
     throw new UsageError(`The table ${dataset.location} is ${engine}, which has no transactions. Make it InnoDB.`);
   const source =
-    columns.length > 0 ? await sourceAt(connection, tableSql(connection, table)).catch(explain) : undefined;
+    columns.length > 0 ? await tableSource(connection, table, columns).catch(explain) : undefined;
   if (source && hasReceipt(receipts, request)) return skippedWrite(dataset);
   const where = source ? partitionsSql(connection, request.partitions, source.schema) : '';
   if (source) await checkAbsent({ connection, request, table, where }).catch(explain);

@@ -116,7 +116,9 @@ export async function connect(
       const select = `SELECT * FROM ${call('query', sql)}`;
       const schema = await driver.describe(select);
       const columns = schema.map(({ name, type }) => `${identifier(name)}::${typeSql(type)} AS ${identifier(name)}`);
-      return { kind: 'native', schema, sql: `SELECT ${columns.join(', ')} FROM ${call('query', sql)}` };
+      const rows: Relation = { kind: 'native', schema, sql: `SELECT ${columns.join(', ')} FROM ${call('query', sql)}` };
+      // SQLite's extension closes the file between preparing a query and streaming it, so it must run at one go.
+      return kind === 'sqlite' ? driver.cache(rows) : rows;
     },
     transact: (statements) => inTransaction(statements.map(statementSql)),
     insert: async (table, rows) => inTransaction([await insertSql(table, rows)]),
