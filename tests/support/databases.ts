@@ -64,7 +64,7 @@ export async function startMariaDb() {
   const args = [...common, socket, `--port=${port}`, '--bind-address=127.0.0.1', '--skip-name-resolve'];
   args.push('--default-time-zone=+05:30', '--general-log', `--general-log-file=${log}`);
   const end = await startServer('/usr/sbin/mariadbd', args, () => admin('SELECT 1'));
-  admin(`SET sql_mode = NO_BACKSLASH_ESCAPES; CREATE DATABASE shop;
+  admin(`SET sql_mode = NO_BACKSLASH_ESCAPES; CREATE DATABASE shop CHARACTER SET utf8mb4;
     GRANT ALL ON shop.* TO etl@'127.0.0.1' IDENTIFIED BY '${PASSWORD.replaceAll("'", "''")}';`);
   const sql = (input: string) => admin(`USE shop; SET time_zone = '+00:00', sql_mode = 'ANSI_QUOTES'; ${input}`);
   const settings = { url: `mysql://127.0.0.1:${port}/shop`, user: 'etl', password: PASSWORD };

@@ -14,14 +14,14 @@ const JDBC = {
     jar: 'org.postgresql:postgresql',
     quote: '"',
     setUp: "SET TIME ZONE 'UTC'",
-    options: { stringtype: 'unspecified', reWriteBatchedInserts: 'true' },
+    options: { driver: 'org.postgresql.Driver', stringtype: 'unspecified', reWriteBatchedInserts: 'true' },
   },
   mysql: {
     scheme: 'mysql',
     jar: 'com.mysql:mysql-connector-j',
     quote: '`',
     setUp: "SET time_zone = '+00:00'",
-    options: { rewriteBatchedStatements: 'true', characterEncoding: 'UTF-8' },
+    options: { driver: 'com.mysql.cj.jdbc.Driver', rewriteBatchedStatements: 'true', characterEncoding: 'UTF-8' },
   },
 } as const;
 
@@ -38,7 +38,7 @@ function jdbcLink(address: ServerAddress, driver: SparkDriver): DatabaseLink {
     try {
       return await driver.load({ format: 'jdbc', options: { ...connection, ...own, ...more } });
     } catch (error) {
-      if (!/No suitable driver/.test(messageOf(error))) throw error;
+      if (!messageOf(error).includes(options.driver)) throw error;
       throw new UsageError(
         `The Spark server has no JDBC driver for ${scheme}. Start it with --packages ${jar}:VERSION.`,
       );
