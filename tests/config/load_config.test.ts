@@ -108,6 +108,22 @@ describe('layers', () => {
     });
   });
 
+  test('a key with dots can be changed in any map, and added beside others like it', async () => {
+    const [files, schema] = [{ 'config.yaml': 'dots: {a.b: 1}' }, { dots: {}, plain: {} }];
+    const config = await configOf(files, {
+      schema,
+      overrides: ['dots.a.b=2', 'dots.c.d=3', 'plain.e.f=4', 'plain[g.h]=5'],
+    });
+    expect([config.dots, config.plain]).toEqual([
+      { 'a.b': 2, 'c.d': 3 },
+      { e: { f: 4 }, 'g.h': 5 },
+    ]);
+  });
+
+  test('a folder without a root file is no empty tree', () => {
+    expect(() => treeOf({}, { confDir: tempFolder({ 'main.yaml': 'a: 1' }) })).toThrow('has no config.yaml');
+  });
+
   test('.env fills in variables, and never beats a real one', async () => {
     const request = requestFor({ 'config.yaml': 'a: ${oc.env:ONLY_IN_FILE}\nb: ${oc.env:PATH}' });
     writeFiles(request.projectDir, { '.env': '\uFEFF# local\r\nONLY_IN_FILE="a b"\r\nPATH=no' });

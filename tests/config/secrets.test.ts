@@ -61,6 +61,11 @@ test('a secret that only a run has is excused without secrets, also where a valu
   expect(await faultsOf(files, { schema })).toEqual([expect.stringMatching(/^key is required.*the variable KEY/)]);
 });
 
+test('a secret that is added under a misspelt key is masked', async () => {
+  const { masked } = await load({}, { schema: { pin: { ...secret, default: '' } }, overrides: ['+pni=hunter2'] });
+  expect(masked.pni).toBe('***');
+});
+
 test.each([
   ['a wrong type', {}, ['pin=hunter2']],
   ['a misspelt key', {}, ['pni=hunter2']],

@@ -44,6 +44,7 @@ class FileFinder {
   readonly #folders: ConfigFolder[];
   readonly #arguments: SortedArguments;
   readonly #jobGroup: string | undefined;
+  readonly #isTree: boolean;
   readonly #lists: DefaultsLists[] = [];
   #incomplete = false;
 
@@ -51,6 +52,7 @@ class FileFinder {
     this.#request = request;
     this.#variables = variables;
     this.#faults = faults;
+    this.#isTree = treeOnly;
     this.#folders = configFolders(request, variables, faults);
     this.#jobGroup = request.job === undefined ? undefined : `jobs/${request.job}`;
     const picksEnv = !treeOnly || this.#folders.some((folder) => folder.hasGroup('env'));
@@ -71,6 +73,15 @@ class FileFinder {
     const jobLineage = this.#jobGroup === undefined ? [] : lineageBy('env', this.#jobGroup);
     const pieces = folders.flatMap((folder, at) => this.#pieces(folder, listed[at] !== undefined, lineage, jobLineage));
     this.#reportUnused();
+    const { confDir } = this.#request;
+    if (
+      confDir !== undefined &&
+      this.#isTree &&
+      folders.at(-1)?.hasGroup('') &&
+      pieces.every(({ file }) => file === NO_FILE)
+    ) {
+      this.#fail('--conf-dir', `${confDir} has no config.yaml. Name another root file with --config-name.`);
+    }
 
     const environmentFiles = new Set(
       folders.flatMap((folder) => [

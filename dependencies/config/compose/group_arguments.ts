@@ -22,7 +22,8 @@ function choiceIn({ key, value }: Override, place: string): Choice {
   const [first, second] = parseSequence(value, { place, role: 'changed' });
   const choice = first && !second ? choiceOf(first.node) : undefined;
   if (choice !== undefined) return choice;
-  throw new UsageError(`For several options at once, write ${key}=[a,b]. To run each in turn, add --multirun.`);
+  const atOnce = key === 'env' ? '' : ` For several at once, write ${key}=[a,b].`;
+  throw new UsageError(`Name one option.${atOnce} To run each in turn, add --multirun.`);
 }
 
 /** With `picksEnv` off, `env` is a key like any other. */

@@ -73,6 +73,12 @@ function parseValue(text: string, spec: Spec | undefined, origin: Origin, commas
   return node;
 }
 
+/** A new key in a free map follows its neighbours: where they have dots, so has it. */
+function joinsDottedKeys(map: Node | undefined, spec: Spec | undefined, words: Path): boolean {
+  if (!hasFormat(spec, 'map') || spec.inner || map?.kind !== 'map' || map.entries.has(words[0] ?? '')) return false;
+  return wordsInKey(map, words) === 1 && [...map.entries.keys()].some((key) => key.includes('.'));
+}
+
 const asFinal = (node: Node): Node => ({ ...mapChildren(node, asFinal), final: node.kind === 'scalar' });
 
 /** Applies variables and arguments to the tree. */
@@ -204,7 +210,8 @@ export class ValueLayers {
     let stray: Target['stray'];
     for (let rest = words; rest.length > 0; ) {
       const parent: Node | undefined = this.#tree.followed(node, path);
-      const count: number = hasDottedKeys(spec) ? rest.length : wordsInKey(parent, rest);
+      const count: number =
+        hasDottedKeys(spec) || joinsDottedKeys(parent, spec, rest) ? rest.length : wordsInKey(parent, rest);
       let key = dotted(rest.slice(0, count));
       rest = rest.slice(count);
       isFree = spec ? spec.kind === 'field' && !holdsScalar(spec) : isFree;

@@ -60,12 +60,14 @@ export class Checker {
   }
 
   group(given: Node | undefined, spec: GroupSpec, path: Path): MapNode {
-    const { interpolator, secrets, undeclared } = this.#options;
+    const { interpolator, secrets, faults, undeclared } = this.#options;
     const node = given?.kind === 'scalar' && !isUnset(given) ? interpolator.resolve(given, path) : given;
     const result = mapNode([], node?.origin ?? DEFAULT_ORIGIN);
     if (node && node.kind !== 'map' && !isUnset(node)) {
       const keys = [...spec.children.keys()].join(', ');
-      if (!isUnknown(node)) this.#wrong({ ...node, secret: true }, path, `a map of ${keys}`);
+      // It may have been meant for a secret among the keys, so it is not shown.
+      const found = isNull(node) ? 'null' : node.kind === 'list' ? 'a list' : 'a single value';
+      if (!isUnknown(node)) faults.add(node.origin.place, `${dotted(path)} must be a map of ${keys}, but is ${found}.`);
       return result;
     }
     const entries = node?.kind === 'map' ? node.entries : new Map<string, Node>();
@@ -75,9 +77,14 @@ export class Checker {
       const value = this.#value(child, inner, [...path, key], result.origin);
       if (value) result.entries.set(key, value);
     }
+    const secretKeys = [...spec.children.keys()].filter((key) => isSensitive(spec, key));
     for (const [key, child] of entries) {
       const value = spec.children.has(key) ? undefined : undeclared(child, [...path, key], spec);
-      if (value) result.entries.set(key, value);
+      if (!value) continue;
+      // A secret under a misspelt key is still one.
+      const meant = nearest(key, secretKeys);
+      if (meant !== undefined) for (const each of [child, value]) secrets.hide(each);
+      result.entries.set(key, value);
     }
     return result;
   }
