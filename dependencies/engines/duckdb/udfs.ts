@@ -2,12 +2,14 @@ import { createHash } from 'node:crypto';
 import { DuckDBScalarFunction, DuckDBVector } from '@duckdb/node-api';
 import duckdb, { type DataChunk, type Vector } from '@duckdb/node-bindings';
 import { messageOf } from '../../errors/errors.ts';
+import { allColumns, drop, filter, trustedProject } from '../../plan/builders.ts';
+import { columnOf, unusedName } from '../../plan/columns.ts';
 import { type Expression, mapChildren, type Udf } from '../../plan/expressions.ts';
 import { type Relation, rewrite } from '../../plan/relations.ts';
 import type { DataType } from '../../plan/types.ts';
 import type { Value } from '../../plan/values.ts';
 import { rowCaller } from '../udf/call.ts';
-import { mapExpressions, udfsOf } from '../udf/find.ts';
+import { hasUdf, mapExpressions, udfsOf } from '../udf/find.ts';
 import { type PortableUdf, toPortable } from '../udf/portable.ts';
 import type { Database } from './database.ts';
 import { readStrings, writeStrings } from './udf_strings.ts';
@@ -77,6 +79,14 @@ async function register(udf: Udf, database: Database): Promise<string> {
   return name;
 }
 
+/** DuckDB moves a filter below a join, where its UDF would meet rows that the join drops, but it moves no column. */
+function pinned(step: Relation): Relation {
+  if (step.kind !== 'filter' || !hasUdf(step.condition)) return step;
+  const name = unusedName('_keep', step);
+  const marked = trustedProject(step.input, [...allColumns(step.input), [name, step.condition]]);
+  return drop(filter(marked, columnOf(marked, name)), [name]);
+}
+
 /** Makes the plan's UDFs functions of the database, and gives the plan with the names that they have there. */
 export async function registerUdfs(plan: Relation, database: Database): Promise<Relation> {
   const renamed = new Map<Udf, Udf>();
@@ -85,5 +95,5 @@ export async function registerUdfs(plan: Relation, database: Database): Promise<
     const mapped = mapChildren(node, rename);
     return mapped.kind === 'udf' ? { ...mapped, udf: renamed.get(mapped.udf) ?? mapped.udf } : mapped;
   };
-  return rewrite(plan, (step) => mapExpressions(step, rename));
+  return rewrite(plan, (step) => pinned(mapExpressions(step, rename)));
 }

@@ -1,7 +1,7 @@
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { BadDataError, coalesce, count, max, sum, t, udf, when } from 'job-submitter';
+import { array, BadDataError, coalesce, count, max, sum, t, transform, udf, Window, when } from 'job-submitter';
 import { afterAll, describe, expect, test } from 'vitest';
 import { toShape } from '../../../dependencies/plan/sql_types.ts';
 import { everyType, sampleRows } from '../../arrow/values.ts';
@@ -189,6 +189,7 @@ test.each([
   [() => people.select((c) => ({ x: shout(c.n) })), 'takes string as argument 1, not int'],
   [() => people.select((c) => ({ x: half(c.name) })), 'takes int as argument 1, not string'],
   [() => people.select((c) => ({ x: half(c.n.cast(t.bigint)) })), 'takes int as argument 1, not bigint'],
+  [() => people.select((c) => ({ x: transform(array(c.n), (n) => half(n)) })), 'Give it the whole array'],
   [() => shout(), 'takes 1 argument(s), not 0'],
   [() => udf([t.int], t.int, async (n) => n), 'cannot be async'],
   [() => udf((n) => n, t.int), "udf takes the parameters' types"],
@@ -216,4 +217,18 @@ test('strings reach a UDF from a stored table and through a join, wherever they 
       .filter((c) => same(c.text, c.key))
       .count(),
   ).toBe(10_000);
+});
+
+test('a UDF fails for no row that an earlier filter or join has dropped', async () => {
+  const evens = session.createDataFrame([{ n: 4 }, { n: 0 }], { n: t.int });
+  const large = (frame) => frame.filter((c) => half(c.n).gt(0)).select('n');
+  const filtered = large(people.filter((c) => c.n.mod(2).eq(0)));
+
+  expect(await column(filtered.unionByName(large(people.join(evens, 'n'))), 'n')).toEqual([4, 4]);
+});
+
+test('a UDF can take a window function, and be the argument of one', async () => {
+  const byTeam = (c) => Window.partitionBy(shout(c.team));
+  const frame = people.orderBy('n').select((c) => ({ x: shout(max(shout(c.name)).over(byTeam(c))) }));
+  expect(await column(frame, 'x')).toEqual([null, 'BJØRN!!', 'BJØRN!!']);
 });
