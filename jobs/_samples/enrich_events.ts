@@ -23,7 +23,7 @@ export async function seed(session: Session, size: { rows: number; seed: number 
       ts: timestamp_seconds(scatter(c.id, size.seed).mod(BigInt(seconds)).plus(BigInt(first))),
       user_id: scatter(c.id, size.seed + first).mod(1000),
       // One in eleven names an ad that does not exist.
-      ad_id: scatter(c.id, size.seed + first + 1).mod(ADS + 5),
+      ad_id: scatter(c.id, size.seed + first + 1).mod(BigInt(ADS + 5)),
     }));
     await session.write(events, rows);
   }
