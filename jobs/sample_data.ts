@@ -1,12 +1,15 @@
 import { type ConfigOf, defineConfig, type Logger, type Session } from 'job-submitter';
+import { seed as classifiedAds } from './_samples/classified_ads.ts';
+import { seed as enrichEvents } from './_samples/enrich_events.ts';
 import { seed as pipeline } from './_samples/pipeline.ts';
 
 export const configSchema = defineConfig({
   rows: { doc: 'How many rows each large input gets', format: 'positive_int', default: 1000 },
   seed: { doc: 'Another seed gives other rows', format: 'nat', default: 1 },
+  timezone: { doc: 'The zone of the hours in folder names', format: 'string', default: '${window.timezone}' },
 });
 
 /** Makes the other jobs' inputs for the window, and leaves alone those that are there. */
 export async function run(session: Session, config: ConfigOf<typeof configSchema>, logger: Logger): Promise<void> {
-  for (const seed of [pipeline]) await seed(session, config, logger);
+  for (const seed of [pipeline, enrichEvents, classifiedAds]) await seed(session, config, logger);
 }

@@ -1,46 +1,61 @@
-import { concat, type Logger, type Session, struct, t, when } from 'job-submitter';
+import { concat, defineDataset, type Logger, type Session, struct, type TimeWindow, t, when } from 'job-submitter';
 import { userBehaviour } from '../../ddl/user_behaviour.ts';
 import { scatter } from './scatter.ts';
 
 const HOUR = 3_600_000;
 
-const behaviour = (session: Session, rows: number, salt: number) =>
-  session.range(rows).select((c) => {
+const folder = { year: t.int, month: t.int, day: t.int, hour: t.int, gen: t.int };
+
+/** The same dataset with its folders' keys as columns, so that one write fills many hours. */
+const byFolder = defineDataset({
+  name: userBehaviour.name,
+  schema: { ...userBehaviour.schema, ...folder },
+  partitionBy: { ...userBehaviour.partitionBy, gen: 'value' },
+});
+
+/** One for each hour, and two for the first: it was delivered again, and only `gen=10` counts. */
+function deliveries({ start, end }: TimeWindow, timeZone: string) {
+  return Array.from({ length: Math.ceil((end.getTime() - start.getTime()) / HOUR) + 1 }, (_, delivery) => {
+    const time = new Date(start.getTime() + Math.max(0, delivery - 1) * HOUR).toLocaleString('sv', { timeZone });
+    const [year, month, day, hour] = time.split(/\D/).map(Number);
+    return { delivery, year, month, day, hour, gen: [9, 10][delivery] ?? 1 };
+  });
+}
+
+const behaviour = (session: Session, rows: number, salt: number, folders: number) =>
+  session.range(Math.max(rows, folders)).select((c) => {
     const place = scatter(c.id, salt).mod(5);
     const address = when(place.eq(0), 'Storgata 1, 0155 OSLO, Norway')
       .when(place.eq(1), '  oslo ')
       .when(place.eq(2), '211 19 Malmö, Sweden')
       .when(place.eq(3), '3 rue Haute, 42000 SAINT-ÉTIENNE');
+    const user = scatter(c.id, salt + 1).mod(BigInt(Math.ceil(rows / 10)));
+    const kind = scatter(c.id, salt + 2);
     return {
-      user_id: concat(
-        'user',
-        scatter(c.id, salt + 1)
-          .mod(BigInt(rows))
-          .cast(t.string),
-      ),
-      event_type: when(c.id.mod(4).eq(3), 'Click').otherwise('View'),
-      object_type: when(c.id.mod(5).eq(4), 'Listing').otherwise('ClassifiedAd'),
+      delivery: c.id.mod(BigInt(folders)),
+      user_id: concat('user', user.cast(t.string)),
+      event_type: when(kind.mod(4).eq(3), 'Click').otherwise('View'),
+      object_type: when(kind.mod(7).eq(6), 'Listing').otherwise('ClassifiedAd'),
       object: struct({ location: struct({ address }) }),
     };
   });
 
 /** Also fills the 12 hours after the window, which is the job's own window when it is triggered in an afternoon. */
-export async function seed(session: Session, size: { rows: number; seed: number }, logger: Logger): Promise<void> {
+export async function seed(
+  session: Session,
+  size: { rows: number; seed: number; timezone?: string },
+  logger: Logger,
+): Promise<void> {
   const { start, end } = session.context.window;
-  const rows = Math.ceil(size.rows / 24);
-  const absent: { start: Date; end: Date }[] = [];
-  for (let at = start.getTime(); at < end.getTime() + 12 * HOUR; at += HOUR) {
-    const window = { start: new Date(at), end: new Date(at + HOUR) };
-    if (!(await session.exists(userBehaviour, { window }))) absent.push(window);
-  }
-  if (absent.length === 0) return logger.debug("The users' behaviour is there already");
-  await session.writeAll((group) => {
-    for (const window of absent) {
-      const salt = size.seed + window.start.getTime() / 1000;
-      // The first hour was delivered twice, and only its second delivery counts.
-      for (const gen of window.start.getTime() === start.getTime() ? [9, 10] : [1]) {
-        group.write(userBehaviour, behaviour(session, rows, salt + gen), { window, partition: { gen } });
-      }
+  for (let at = start.getTime(); at < end.getTime() + 12 * HOUR; at += 12 * HOUR) {
+    const window = { start: new Date(at), end: new Date(at + 12 * HOUR) };
+    if (await session.exists(userBehaviour, { window })) logger.debug("The users' behaviour is there already");
+    else {
+      const folders = deliveries(window, size.timezone ?? 'UTC');
+      const rows = behaviour(session, Math.ceil(size.rows / 2), size.seed + at / 1000, folders.length)
+        .join(session.createDataFrame(folders, { delivery: t.bigint, ...folder }), 'delivery')
+        .drop('delivery');
+      await session.write(byFolder, rows, { window });
     }
-  });
+  }
 }

@@ -1,7 +1,9 @@
 import { datasets } from '../../config/sections/datasets.ts';
+import { exportDotEnv } from '../../config/variables.ts';
 import type { FileOptions } from '../../datasets/reading/read_path.ts';
 import { EXIT, UsageError } from '../../errors/errors.ts';
 import { unknownName } from '../../errors/suggest.ts';
+import { findProjectIfAny } from '../../project/project.ts';
 import { preview } from '../../session/preview.ts';
 import { defineCommand } from '../command.ts';
 import { print } from '../output.ts';
@@ -45,6 +47,7 @@ export default defineCommand({
     const { job, namespace, limit = 20 } = options;
     const fileOptions: FileOptions = Object.fromEntries(options.option.map(fileOption));
     const request = { ...configOptionsOf(options, overrides), target, job, namespace, limit, fileOptions };
+    exportDotEnv(findProjectIfAny(options.project)?.baseDir ?? process.cwd());
     const found = await withStopSignal((signal) => preview({ ...request, signal }));
     print(options.json ? previewJson(found) : previewText(found));
     return EXIT.done;
