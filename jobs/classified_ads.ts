@@ -1,8 +1,9 @@
-import { type DataFrame, type FrameOf, type Session, t, udf } from 'job-submitter';
+import { type DataFrame, type FrameOf, row_number, type Session, t, udf, Window } from 'job-submitter';
 import { classifiedAds } from '../ddl/classified_ads.ts';
 import { userBehaviour } from '../ddl/user_behaviour.ts';
 
 type Text = typeof t.string;
+type Behaviour = FrameOf<typeof userBehaviour, 'user_id'>;
 
 const POSTCODE = /\b(?:[A-Z]{1,2}-)?\d{3} ?\d{1,2}\b/g;
 
@@ -15,7 +16,7 @@ export function cityOf(address: string): string | undefined {
 
 const city = udf([t.string.notNull()], t.string, cityOf);
 
-// Each step names only the columns that it needs and keeps the others, so it fits any frame that has them.
+// A step that names only the columns that it needs keeps the others, and fits any frame that has them.
 
 export const onlyViews = <S extends { event_type: Text }>(frame: DataFrame<S>) =>
   frame.filter((c) => c.event_type.eq('View'));
@@ -23,15 +24,28 @@ export const onlyViews = <S extends { event_type: Text }>(frame: DataFrame<S>) =
 export const onlyClassifiedAds = <S extends { object_type: Text }>(frame: DataFrame<S>) =>
   frame.filter((c) => c.object_type.eq('ClassifiedAd'));
 
-export const withAddress = (frame: FrameOf<typeof userBehaviour>) =>
+export const withAddress = (frame: Behaviour) =>
   frame.withColumn('address', (c) => c.object.getField('location').getField('address')).drop('object');
+
+/** One row for each user and address, with a number from 1 for each address in place of the user's id. */
+export const distinctViewers = (views: ReturnType<typeof withAddress>) =>
+  views
+    .distinct()
+    .withColumn('viewer', (c) => row_number().over(Window.partitionBy(c.address).orderBy(c.user_id)))
+    .drop('user_id');
 
 export const withCity = <S extends { address: Text }>(frame: DataFrame<S>) =>
   frame.withColumn('city', (c) => city(c.address));
 
-export const transform = (behaviour: FrameOf<typeof userBehaviour>): FrameOf<typeof classifiedAds> =>
-  behaviour.transform(onlyViews).transform(onlyClassifiedAds).transform(withAddress).distinct().transform(withCity);
+export const transform = (behaviour: Behaviour) =>
+  behaviour
+    .transform(onlyViews)
+    .transform(onlyClassifiedAds)
+    .transform(withAddress)
+    .transform(distinctViewers)
+    .transform(withCity);
 
 export async function run(session: Session): Promise<void> {
-  await session.write(classifiedAds, transform(session.read(userBehaviour)));
+  // The id is personal, so reading would drop it. It is needed to tell two users' views apart, and is not written.
+  await session.write(classifiedAds, transform(session.read(userBehaviour, { reveal: ['user_id'] })));
 }

@@ -10,7 +10,6 @@ import { UsageError } from '../errors/errors.ts';
 import { unknownName } from '../errors/suggest.ts';
 import { planOf } from '../frame/plan_of.ts';
 import type { LogStream } from '../logs/create_logger.ts';
-import { openLogs } from '../logs/open_logs.ts';
 import { countRows, limit } from '../plan/builders.ts';
 import type { Schema } from '../plan/types.ts';
 import type { Tuple } from '../plan/values.ts';
@@ -18,7 +17,8 @@ import { type ConfigOptions, configure } from '../project/configure.ts';
 import { importDeclarations } from '../project/declarations.ts';
 import { importJob } from '../project/jobs.ts';
 import { findProject, findProjectIfAny, type Project } from '../project/project.ts';
-import { type OpenSession, openSession } from './session.ts';
+import { openReadOnly } from './read_only.ts';
+import type { OpenSession } from './session.ts';
 
 export interface PreviewOptions extends ConfigOptions {
   /** A dataset's name, or else a path. */
@@ -75,7 +75,7 @@ async function openPath({ target, fileOptions = {} }: PreviewOptions, { scope }:
 
 /** The schema, partitions, row count and first rows of a dataset or a path. It changes nothing. */
 export async function preview(options: PreviewOptions): Promise<Preview> {
-  const { target, namespace, signal } = options;
+  const { target, namespace } = options;
   if (namespace !== undefined) checkNamespace(namespace);
   const found = options.job === undefined ? findProjectIfAny(options.project) : findProject(options.project);
   const project = found ?? { root: process.cwd(), baseDir: process.cwd(), bundleHash: undefined };
@@ -91,14 +91,8 @@ export async function preview(options: PreviewOptions): Promise<Preview> {
   }
 
   const job = options.job === undefined ? undefined : await importJob(project, options.job);
-  const { env, window, settings, mask } = await configure(project, job, options);
-  const context = { job: 'show', runId: env, env, window };
-  const opened = await openSession({
-    ...openLogs({ ...settings.log, ...context, mask, stream: options.logs ?? process.stderr }),
-    ...{ context, settings, signal, namespace, baseDir: project.baseDir, dryRun: true },
-    ledger: { inputs: [], outputs: [], checks: [] },
-    track: (_label, work) => work(),
-  });
+  const loaded = await configure(project, job, options);
+  const opened = await openReadOnly('show', project, loaded, options);
   try {
     const { plan, location, ...facts } = dataset
       ? await openDataset(dataset, opened, oneWindow)
@@ -108,7 +102,7 @@ export async function preview(options: PreviewOptions): Promise<Preview> {
       const rows = await runner.collect(limit(plan, options.limit));
       const rowCount =
         rows.length < options.limit ? rows.length : Number((await runner.collect(countRows(plan)))[0]?.[0]);
-      return { ...facts, dataset: dataset?.name, location: mask(location), schema: plan.schema, rowCount, rows };
+      return { ...facts, dataset: dataset?.name, location: loaded.mask(location), schema: plan.schema, rowCount, rows };
     });
   } finally {
     await opened.close();

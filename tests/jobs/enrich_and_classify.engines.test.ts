@@ -1,4 +1,3 @@
-import { createHmac } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { classifiedAds } from '../../ddl/classified_ads.ts';
 import { events, eventsInvalid, eventsJoined } from '../../ddl/events.ts';
@@ -9,13 +8,13 @@ import { checkout, writeFiles } from '../support/folders.ts';
 import { engineArguments, testSession } from '../support/session.ts';
 
 const logs = { write: () => true };
-const run = (job, root, windowStart, ...overrides) =>
+const run = (job, root, windowStart) =>
   submit({
     job,
     project: checkout,
     windowStart,
     logs,
-    overrides: [`storage.root=${root}`, ...engineArguments(), ...overrides],
+    overrides: [`storage.root=${root}`, ...engineArguments()],
   });
 
 test('enrich_events puts each event in exactly one output', async () => {
@@ -40,7 +39,7 @@ test("classified_ads keeps the distinct views of each hour's latest delivery", a
   const { session, root } = await testSession({ engine: 'duckdb', overrides: ['window.size=12h'] });
   await seed(session, { rows: 400, seed: 1 }, { debug: () => {} });
 
-  const record = await run('classified_ads', root, '2024-03-10T00:00', 'storage.personal_data.key=secret-key');
+  const record = await run('classified_ads', root, '2024-03-10T00:00');
   expect(record).toMatchObject({ status: 'succeeded', outputs: [{ partitions: ['dt=2024-03-10/hour=0'] }] });
 
   const cities = new Map([
@@ -54,16 +53,14 @@ test("classified_ads keeps the distinct views of each hour's latest delivery", a
     .filter(
       (row) => row.hour < 12n && row.gen !== 9n && row.event_type === 'View' && row.object_type === 'ClassifiedAd',
     )
-    .map(({ user_id, object: { location } }) =>
-      [
-        createHmac('sha256', 'secret-key').update(user_id).digest('hex'),
-        location.address,
-        cities.get(location.address),
-      ].join(),
-    );
-  const written = (await session.read(classifiedAds).collect()).map(({ user_id, address, city }) =>
-    [user_id, address, city].join(),
-  );
-  expect(written.sort()).toEqual([...new Set(views)].sort());
+    .map(({ user_id, object: { location } }) => JSON.stringify([user_id, location.address]));
+  const seen = new Map();
+  const expected = [...new Set(views)].map((view) => {
+    const [, address] = JSON.parse(view);
+    seen.set(address, (seen.get(address) ?? 0) + 1);
+    return ['View', 'ClassifiedAd', address, seen.get(address), cities.get(address)].join();
+  });
+  const written = await (await session.readFile(`${classifiedAds.name}/dt=2024-03-10/hour=0`)).collect();
+  expect(written.map((row) => Object.values(row).join()).sort()).toEqual(expected.sort());
   expect(written.length).toBeLessThan(views.length);
 });
