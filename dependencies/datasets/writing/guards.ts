@@ -2,7 +2,7 @@ import { call, cast, field, literal } from '../../plan/build.ts';
 import { columnOf } from '../../plan/columns.ts';
 import type { Expression } from '../../plan/expressions.ts';
 import type { Relation } from '../../plan/relations.ts';
-import { type ColumnType, isIntegral, isNumeric, STRING } from '../../plan/types.ts';
+import { type ColumnType, isIntegral, isNumeric, type Schema, STRING } from '../../plan/types.ts';
 import { isTimePart } from '../declaration.ts';
 import { partitionMatches } from '../partition_paths.ts';
 import type { BoundDataset, PartitionKey, PartitionValues } from '../storage.ts';
@@ -58,6 +58,16 @@ function nullGuards(dataset: BoundDataset, rows: Relation): Guard[] {
   });
 }
 
+/** In a CSV file of one column a null would be a blank line, which Spark and most other readers skip. */
+function blankLineGuards({ name, format, settings }: BoundDataset, rows: Relation, stored: Schema): Guard[] {
+  const [only] = stored;
+  if (format !== 'csv' || !only || stored.length > 1 || settings.null_values?.[0]) return [];
+  const message =
+    `Dataset '${name}': a null in '${only.name}', the only column of its CSV files, would be a blank line. ` +
+    `Drop such rows, or give null a text with datasets.${name}.null_values.`;
+  return [[call('isnull', columnOf(rows, only.name)), literal(message)]];
+}
+
 /** Whether a row belongs in the folder for this value of a key. It is never null. */
 function hasValue(key: PartitionKey, column: Expression, value: string | null): Expression {
   if (isTimePart(key.kind) && value !== null) {
@@ -107,8 +117,12 @@ function partitionGuards(dataset: BoundDataset, rows: Relation, target: Target):
  * ahead of the steps that drop such rows.
  */
 export function guarded(dataset: BoundDataset, rows: Relation, target: Target): Relation {
-  const guards = [...nullGuards(dataset, rows), ...partitionGuards(dataset, rows, target)];
   const stored = dataset.schema.filter(({ name }) => !dataset.partitionBy.some((key) => key.name === name));
+  const guards = [
+    ...nullGuards(dataset, rows),
+    ...blankLineGuards(dataset, rows, stored),
+    ...partitionGuards(dataset, rows, target),
+  ];
   const carrier = stored.find(({ type }) => isNumeric(type)) ?? stored[0];
   const expressions = dataset.schema.map((column) => {
     const value = columnOf(rows, column.name);

@@ -49,21 +49,30 @@ test.each(['parquet', 'csv'])(
   },
 );
 
-test.each([
-  [1, {}],
-  [2, { delimiter: ';' }],
-])('CSV of %i text columns with the settings %j gives back any text', async (width, settings) => {
+test.each([',', ';'])('CSV with the delimiter %s gives back any text', async (delimiter) => {
   const { session } = await testSession();
-  const schema = width === 1 ? { a: t.string } : { a: t.string, b: t.string };
+  const schema = { a: t.string, b: t.string };
   const unit = fc.constantFrom(...' ,;\t"\'\\\n\r#aé\uFEFF', '\r\n', 'NULL', 'N/A', '\\N');
   const text = fc.option(fc.string({ unit, maxLength: 3 }));
-  const rows = fc.sample(fc.array(text, { minLength: width, maxLength: width }), { seed: 5, numRuns: 400 });
-  const dataset = defineDataset({ name: 'texts', format: 'csv', schema, settings });
+  const rows = fc.sample(fc.tuple(text, text), { seed: 5, numRuns: 400 });
+  const dataset = defineDataset({ name: 'texts', format: 'csv', schema, settings: { delimiter } });
 
   await session.write(dataset, frame(session, schema, ...rows));
 
   const sorted = (tuples) => tuples.map((tuple) => JSON.stringify(tuple)).sort();
   expect(sorted(await stored(session, dataset))).toEqual(sorted(rows));
+});
+
+test('a null in a CSV of one column is refused, not lost, unless it has a text', async () => {
+  const { session } = await testSession();
+  const schema = { a: t.string };
+  const dataset = (settings) => defineDataset({ name: 'texts', format: 'csv', schema, settings });
+  const spelt = dataset({ null_values: ['NULL'] });
+
+  await expect(session.write(dataset({}), frame(session, schema, [null]))).rejects.toSatisfy(refusal(65, 'blank line'));
+  await session.write(spelt, frame(session, schema, [null]));
+
+  expect(await stored(session, spelt)).toEqual([[null]]);
 });
 
 test("a write replaces its window's partition alone, may read it, and clears it with no rows", async () => {
