@@ -23,11 +23,12 @@ type Mismatch<From extends Kind, To extends Kind, Path extends string> = [From, 
       ? Problems<A, B, never, `${Path}.`>
       : `column '${Path}' is ${KindName<From>}, but ${KindName<To>} in the dataset`;
 
+/** Where the compiler knows only that a column has one of several types, the run-time schema decides. */
 type KindProblem<From extends Kind, To extends Kind, Path extends string> = 'unknown' extends From | To
   ? never
-  : [From] extends ['null' | (To extends string ? To : never) | Narrower[Extract<To, keyof Narrower>]]
-    ? never
-    : Mismatch<From, To, Path>;
+  : [Extract<From, 'null' | Extract<To, string> | Narrower[Extract<To, keyof Narrower>]>] extends [never]
+    ? Mismatch<From, To, Path>
+    : never;
 
 type Problems<F extends Shape, S extends Shape, Spare, Prefix extends string = ''> = string extends keyof F | keyof S
   ? never
