@@ -313,4 +313,69 @@ export const TREES: Tree[] = [
   },
   { name: 'oc.dict', files: only('m: {a: 1, b: 2}\nk: ${oc.dict.keys:m}\nv: ${oc.dict.values:m}') },
   { name: 'now', files: only('century: ${now:%%}-${oc.select:x,y}\nyear: ${now:%Y}') },
+
+  {
+    name: '_self_ between two groups',
+    files: withStores('defaults: [{store: disk}, _self_, {top: late}]\nstore: {kind: own, retries: 2}', {
+      'top/late.yaml': '# @package _global_\nstore: {kind: late}',
+    }),
+  },
+  {
+    name: 'three levels of groups',
+    files: {
+      ...only('defaults: [{a: x}]'),
+      'a/x.yaml': 'defaults: [{b: x}]\nn: 1',
+      'a/b/x.yaml': 'defaults: [{c: x}]\nn: 2',
+      'a/b/c/x.yaml': 'n: 3',
+      'a/b/c/y.yaml': 'up: ${...n}',
+    },
+    accepted: [[], ['a/b/c=y']],
+  },
+  {
+    name: 'an override inside a package',
+    files: withStores('defaults: [base, {override store@spare: bucket}]', {
+      'base.yaml': 'defaults: [{store@spare: disk}, {store: disk}]',
+    }),
+  },
+  {
+    name: 'an override to null',
+    files: withStores('defaults: [base, {override store: null}]\na: 1', { 'base.yaml': 'defaults: [{store: disk}]' }),
+  },
+  {
+    name: 'an option in a subfolder',
+    files: { ...only('defaults: [{store: cloud/gcs}]'), 'store/cloud/gcs.yaml': 'kind: gcs' },
+  },
+  {
+    name: 'a group placed here',
+    files: withStores('defaults: [{cache: own}]', {
+      'cache/own.yaml': 'defaults: [{/store@_here_: disk}]\nretries: 2',
+    }),
+    accepted: [[], ['store@cache=bucket']],
+  },
+  {
+    name: 'two experiments',
+    files: withStores('defaults: [{store: disk}]', {
+      'one/a.yaml': '# @package _global_\ndefaults: [{override /store: bucket}]\nn: 1',
+      'two/a.yaml': '# @package _global_\ndefaults: [{override /store: disk}]\nn: 2',
+    }),
+    accepted: [
+      ['+one=a', '+two=a'],
+      ['+two=a', '+one=a'],
+    ],
+  },
+  {
+    name: 'a file chosen by a group',
+    files: withStores('defaults:\n- store: disk\n- notes/${store}', { 'notes/disk.yaml': 'n: 1' }),
+  },
+  {
+    name: 'a mandatory value that an option fills',
+    files: withStores('defaults: [_self_, {store: disk}]\nstore:\n  kind: ???\n  retries: ???'),
+    accepted: [[]],
+    refused: [['store=bucket']],
+  },
+  {
+    name: 'a mandatory value under oc.select',
+    files: only('a: ???\nb: ${oc.select:a,none}'),
+    accepted: [['a=1'], ['~b', 'a=2']],
+  },
 ];
