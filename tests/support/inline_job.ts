@@ -6,6 +6,10 @@ import { tempFolder } from './folders.ts';
 
 globalThis.inlineJobs = [];
 
+export const march = (day) => `2024-03-${String(day).padStart(2, '0')}`;
+
+export const statuses = ({ windows }) => windows.map(({ status }) => status);
+
 export const dayOf = (session) => session.context.window.start.toISOString().slice(0, 10);
 
 /** The operator's commands for one job, in this process. `printed()` gives the logs so far. */
