@@ -4,6 +4,7 @@ import type { FileOptions } from '../datasets/reading/read_path.ts';
 import type { Scope } from '../datasets/scope.ts';
 import type { PartitionValues } from '../datasets/storage.ts';
 import type { WindowChoice } from '../datasets/window_partitions.ts';
+import { noteRevealed } from '../datasets/withholding.ts';
 import { UsageError } from '../errors/errors.ts';
 import { unknownName } from '../errors/suggest.ts';
 import type { DataFrame } from '../frame/data_frame.ts';
@@ -84,6 +85,7 @@ export function createReads(scope: Scope): Reads {
       const revealed: readonly string[] = options.reveal ?? [];
       const stray = revealed.find((name) => !bound.personal.includes(name));
       if (stray !== undefined) throw new UsageError(`reveal: ${unknownName('personal column', stray, bound.personal)}`);
+      noteRevealed(scope.ledger, revealed);
       const hidden = bound.personal.filter((name) => !revealed.includes(name));
       const schema = bound.schema.map((field) =>
         hidden.includes(field.name) ? { name: field.name, type: STRING, nullable: true } : field,

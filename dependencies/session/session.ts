@@ -1,6 +1,7 @@
 import { withRereads } from '../datasets/rereading.ts';
 import type { RunContext, Scope } from '../datasets/scope.ts';
 import { storageOf } from '../datasets/storages.ts';
+import { withheld } from '../datasets/withholding.ts';
 import { openEngine } from '../engines/open_engine.ts';
 import { messageOf } from '../errors/errors.ts';
 import type { ReportProgress } from '../logs/logger.ts';
@@ -36,7 +37,10 @@ export interface OpenSession {
 
 export async function openSession({ progress, ...options }: SessionOptions): Promise<OpenSession> {
   const { context, settings, logger, signal } = options;
-  const track: Scope['track'] = (action, work) => options.track(action, () => withRereads(work));
+  const track: Scope['track'] = (action, work) =>
+    options.track(action, () =>
+      withRereads(work).catch((error: unknown) => Promise.reject(withheld(error, options.ledger))),
+    );
   const label = `${context.job} ${context.runId}`;
   const engine = await openEngine({ settings: settings.engine, label, logger, progress, signal });
   const cleanUps = [() => engine.driver.close()];

@@ -231,6 +231,13 @@ describe('a personal column', () => {
     expect(await scope.runner.explain(planOf(frame))).not.toMatch(new RegExp(`${key}|3636363636|66666666`));
   });
 
+  test("is not quoted by an engine's error when the job has asked for it", async () => {
+    const frame = (await open()).read(people, { reveal: ['email'] });
+    const error = await failure(frame.select((c) => ({ number: c.email.cast(t.int) })).collect());
+    expect(error).toMatch(/^1 \[CAST_INVALID_INPUT\] The engine's message is withheld/);
+    expect(error).not.toContain('example.com');
+  });
+
   test('is not hashed without a key', async () => {
     expect(await failure((await open('storage.personal_data.policy=hash')).read(people).collect())).toMatch(
       /^2 .*personal_data\.key/,
