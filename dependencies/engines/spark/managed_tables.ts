@@ -11,6 +11,7 @@ type Partition = Readonly<Record<string, string | null>>;
 const ABSENT =
   /^(TABLE_OR_VIEW_NOT_FOUND|PATH_NOT_FOUND|DELTA_(PATH_DOES_NOT_EXIST|MISSING_DELTA_TABLE|TABLE_NOT_FOUND))/;
 const CONFLICT = /DELTA_CONCURRENT|DELTA_METADATA_CHANGED|DELTA_PROTOCOL_CHANGED|DELTA_(PATH|LOG_ALREADY)_EXISTS/;
+const HISTORY_COLUMNS = ['version', 'timestamp', 'operationParameters', 'userMetadata'];
 const DELTA_CONF = 'spark.databricks.delta';
 
 function partitionSql(partition: Partition, schema: Schema, prefix = ''): string {
@@ -57,14 +58,16 @@ export function createManagedTables(driver: SparkDriver): ManagedTables {
   }
 
   async function history(table: TableName): Promise<TableChange[]> {
-    const columns = 'version, timestamp, operationParameters, userMetadata';
-    const rows = await driver.execute(`SELECT ${columns} FROM (DESCRIBE HISTORY ${nameOf(table)}) ORDER BY 1 DESC`);
-    return rows.map(([version, time, parameters, note]) => ({
+    const sql = `DESCRIBE HISTORY ${nameOf(table)}`;
+    const [schema, rows] = await Promise.all([driver.describe(sql), driver.execute(sql)]);
+    const places = HISTORY_COLUMNS.map((wanted) => schema.findIndex(({ name }) => name === wanted));
+    const changes = rows.map((row) => places.map((at) => row[at] ?? null)).map(([version, time, parameters, note]) => ({
       version: Number(version),
       time: new Date(String(time)),
       operationParameters: Object.fromEntries((parameters ?? []) as Iterable<[string, Value]>),
       userMetadata: note === null ? null : String(note),
     }));
+    return changes.sort((a, b) => b.version - a.version);
   }
 
   async function open(table: TableName, asOf?: number | Date): Promise<ManagedTable | undefined> {
