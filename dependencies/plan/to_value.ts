@@ -2,8 +2,8 @@ import { inspect, types } from 'node:util';
 import { BadDataError } from '../errors/errors.ts';
 import { unknownName } from '../errors/suggest.ts';
 import { typeToDdl } from './ddl.ts';
+import { decimalText, microsOf, timestampText } from './scalar_text.ts';
 import { type ColumnType, type DataType, type DecimalType, INTEGER_BITS, type Schema } from './types.ts';
-import { microsToTimestamp, timestampToMicros, unscaledToDecimal } from './value_text.ts';
 import type { Tuple, Value } from './values.ts';
 
 const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d{1,6})0*)?)? ?(Z|[+-]\d\d(?::?[0-5]\d)?)?)?$/;
@@ -26,9 +26,7 @@ function toDecimal(input: unknown, { precision, scale }: DecimalType): string | 
   const factor = 10n ** BigInt(Math.abs(shift));
   if (shift < 0 && digits % factor !== 0n) return undefined;
   const unscaled = shift < 0 ? digits / factor : digits * factor;
-  return unscaled < 10n ** BigInt(precision)
-    ? unscaledToDecimal(sign === '-' ? -unscaled : unscaled, scale)
-    : undefined;
+  return unscaled < 10n ** BigInt(precision) ? decimalText(sign === '-' ? -unscaled : unscaled, scale) : undefined;
 }
 
 function toTime(input: unknown, kind: 'date' | 'timestamp' | 'timestamp_ntz'): string | undefined {
@@ -45,7 +43,7 @@ function toTime(input: unknown, kind: 'date' | 'timestamp' | 'timestamp_ntz'): s
   const minutes = zone.length > 1 ? Number(zone.slice(1, 3)) * 60 + Number(zone.slice(3).replace(':', '')) : 0;
   if (minutes > 18 * 60) return undefined;
   const offset = BigInt(zone.startsWith('-') ? -minutes : minutes) * 60_000_000n;
-  return microsToTimestamp(timestampToMicros(`${local}.${fraction}`) - offset, kind === 'timestamp');
+  return timestampText(microsOf(`${local}.${fraction || 0}`) - offset, kind === 'timestamp');
 }
 
 export function isRecord(input: unknown): input is Readonly<Record<string, unknown>> {

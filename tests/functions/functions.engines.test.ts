@@ -1,32 +1,21 @@
 // Both engines must give the answers in answers/, which Spark wrote. To add some, run this file on Spark with
 // RECORD_ANSWERS=1.
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { writeFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
 import { typeToDdl } from '../../dependencies/plan/ddl.ts';
-import { startSession, testEngine } from '../support/session.ts';
+import { testEngine } from '../support/session.ts';
+import { sharedSession } from '../support/shared_session.ts';
 import { GROUPS } from './cases/groups.ts';
-import { breaksPromise, compute, evaluate, load, run, show } from './suite.ts';
+import { answersFile, breaksPromise, compute, evaluate, load, readAnswers, run, show } from './suite.ts';
 
-const root = mkdtempSync(join(tmpdir(), 'functions-'));
-let opened;
-beforeAll(async () => {
-  opened = await startSession(root);
-});
-afterAll(async () => {
-  await opened.close();
-  rmSync(root, { recursive: true });
-});
+const session = await sharedSession();
 
-function answersFile(name: string, lines: string[][]) {
-  const file = new URL(`answers/${name}.tsv`, import.meta.url);
+function answersFor(name: string, found: string[][]) {
   if (process.env.RECORD_ANSWERS) {
     expect(testEngine, 'Only Spark may record answers').toBe('spark');
-    writeFileSync(file, lines.map((line) => `${line.join('\t')}\n`).join(''));
+    writeFileSync(answersFile(name), found.map((line) => `${line.join('\t')}\n`).join(''));
   }
-  const recorded = readFileSync(file, 'utf8').split('\n').slice(0, -1);
-  return new Map(recorded.map((line) => [line.split('\t')[0], line.split('\t')]));
+  return readAnswers(name);
 }
 
 describe.each(Object.entries(GROUPS))('%s', (name, group) => {
@@ -34,20 +23,20 @@ describe.each(Object.entries(GROUPS))('%s', (name, group) => {
   const failing = group.cases.filter((each) => each.errorClass);
 
   function build(list, rows = group.table.rows) {
-    const { frame, scope } = load(opened.session, { ...group.table, rows });
+    const { frame, scope } = load(session, { ...group.table, rows });
     const results = list.map(({ source }) => evaluate(source, scope));
     return { frame, results, computed: compute(frame, scope[group.groupBy], results) };
   }
 
   test("gives Spark's values and types, and nulls only where the type allows them", async () => {
     const { results, computed } = build(passing);
-    const found = await run(opened.session, computed);
+    const found = await run(session, computed);
     const lines = passing.map(({ source, approximate }, at) => [
       source,
       found[at].type,
       ...found[at].values.map((value) => show(value, approximate)),
     ]);
-    const answers = answersFile(name, lines);
+    const answers = answersFor(name, lines);
     const wrong = lines.flatMap((line, at) => {
       const [source, type] = line;
       const wanted = answers.get(source) ?? [];
@@ -76,7 +65,7 @@ describe.each(Object.entries(GROUPS))('%s', (name, group) => {
         .agg(() => results.map((column, at) => column.alias(`r${at}`)))
         .collect();
       const lines = passing.map(({ source }, at) => [source, show(row[`r${at}`])]);
-      expect(lines).toEqual([...answersFile(`${name}_of_nothing`, lines).values()]);
+      expect(lines).toEqual([...answersFor(`${name}_of_nothing`, lines).values()]);
     });
   } else {
     test('gives no rows for no rows', async () => {

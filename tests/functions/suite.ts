@@ -1,4 +1,5 @@
 // A group of cases is a table of inputs and a list of expressions over it, written as a job would write them.
+import { readFileSync } from 'node:fs';
 import * as library from '../../dependencies/frame/public_functions.ts';
 import { typeToDdl } from '../../dependencies/plan/ddl.ts';
 
@@ -101,4 +102,12 @@ export async function run(session, computed) {
   return described.schema
     .slice(1)
     .map(({ name, type }) => ({ type: typeToDdl(type), values: rows.map((row) => row[name]) }));
+}
+
+export const answersFile = (group: string) => new URL(`answers/${group}.tsv`, import.meta.url);
+
+/** For each case's source, its line: the source, the type, and then the value for each row. */
+export function readAnswers(group: string): Map<string, string[]> {
+  const lines = readFileSync(answersFile(group), 'utf8').split('\n').slice(0, -1);
+  return new Map(lines.map((line) => [line.split('\t')[0], line.split('\t')]));
 }

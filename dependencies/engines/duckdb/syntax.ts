@@ -1,7 +1,7 @@
 // Names, types and constants in DuckDB's SQL.
 import { QueryError } from '../../errors/errors.ts';
+import { daysOf, microsOf } from '../../plan/scalar_text.ts';
 import type { DataType, PrimitiveKind } from '../../plan/types.ts';
-import { dateToDays, timestampToMicros } from '../../plan/value_text.ts';
 import type { Tuple, Value } from '../../plan/values.ts';
 
 const TYPES: Record<PrimitiveKind, string> = {
@@ -69,11 +69,11 @@ export function literalSql(value: Value, type: DataType): string {
     case 'binary':
       return `unhex('${Buffer.from(value as Uint8Array).toString('hex')}')`;
     case 'date':
-      return commonYear() ? parsed() : `make_date(${dateToDays(String(value))})`;
+      return commonYear() ? parsed() : `make_date(${daysOf(String(value))})`;
     case 'timestamp':
-      return commonYear() ? parsed() : `make_timestamptz(${timestampToMicros(String(value))})`;
+      return commonYear() ? parsed() : `make_timestamptz(${microsOf(String(value))})`;
     case 'timestamp_ntz':
-      return commonYear() ? parsed() : `make_timestamp(${timestampToMicros(String(value))})`;
+      return commonYear() ? parsed() : `make_timestamp(${microsOf(String(value))})`;
     case 'array':
       return as(`[${(value as Tuple).map((item) => literalSql(item, type.element.type)).join(', ')}]`, type);
     case 'map': {

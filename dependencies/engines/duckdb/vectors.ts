@@ -34,15 +34,8 @@ import {
   VARCHAR,
 } from '@duckdb/node-api';
 import { QueryError } from '../../errors/errors.ts';
+import { dateText, daysOf, decimalText, microsOf, timestampText, unscaledOf } from '../../plan/scalar_text.ts';
 import type { DataType, PrimitiveKind } from '../../plan/types.ts';
-import {
-  dateToDays,
-  daysToDate,
-  decimalToUnscaled,
-  microsToTimestamp,
-  timestampToMicros,
-  unscaledToDecimal,
-} from '../../plan/value_text.ts';
 import type { Tuple, Value } from '../../plan/values.ts';
 
 const PRIMITIVES: Record<PrimitiveKind, DuckDBType> = {
@@ -141,15 +134,15 @@ export function toDuckDbValue(value: Value, type: DataType): DuckDBValue {
   if (value === null) return null;
   switch (type.kind) {
     case 'decimal':
-      return new DuckDBDecimalValue(decimalToUnscaled(value as string), type.precision, type.scale);
+      return new DuckDBDecimalValue(unscaledOf(value as string, type.scale), type.precision, type.scale);
     case 'binary':
       return blobValue(value as Uint8Array);
     case 'date':
-      return new DuckDBDateValue(dateToDays(value as string));
+      return new DuckDBDateValue(daysOf(value as string));
     case 'timestamp':
-      return new DuckDBTimestampTZValue(timestampToMicros(value as string));
+      return new DuckDBTimestampTZValue(microsOf(value as string));
     case 'timestamp_ntz':
-      return new DuckDBTimestampValue(timestampToMicros(value as string));
+      return new DuckDBTimestampValue(microsOf(value as string));
     case 'array':
       return new DuckDBListValue((value as Tuple).map((item) => toDuckDbValue(item, type.element.type)));
     case 'map':
@@ -193,7 +186,7 @@ function inRange(toText: () => string): string {
 }
 
 function timestamps(toMicros: (ticks: bigint) => bigint, zoned = false): Reading {
-  return { as: BIGINT, read: (ticks: bigint) => inRange(() => microsToTimestamp(toMicros(ticks), zoned)) };
+  return { as: BIGINT, read: (ticks: bigint) => inRange(() => timestampText(toMicros(ticks), zoned)) };
 }
 
 function readingOf(type: DuckDBType): Reading {
@@ -215,9 +208,9 @@ function readingOf(type: DuckDBType): Reading {
     case Id.BLOB:
       return { as: type, read: ({ bytes }: DuckDBBlobValue) => new Uint8Array(bytes) };
     case Id.DECIMAL:
-      return { as: type, read: (item: DuckDBDecimalValue) => unscaledToDecimal(item.value, item.scale) };
+      return { as: type, read: (item: DuckDBDecimalValue) => decimalText(item.value, item.scale) };
     case Id.DATE:
-      return { as: INTEGER, read: (days: number) => inRange(() => daysToDate(days)) };
+      return { as: INTEGER, read: (days: number) => inRange(() => dateText(days)) };
     case Id.TIMESTAMP:
     case Id.TIMESTAMP_TZ:
       return timestamps((micros) => micros, type.typeId === Id.TIMESTAMP_TZ);

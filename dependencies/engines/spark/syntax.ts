@@ -1,6 +1,7 @@
 // Names, types and constants in Spark's SQL.
+
+import { daysOf, microsOf } from '../../plan/scalar_text.ts';
 import type { DataType } from '../../plan/types.ts';
-import { dateToDays, timestampToMicros } from '../../plan/value_text.ts';
 import type { Tuple, Value } from '../../plan/values.ts';
 
 const SUFFIXES = { tinyint: 'Y', smallint: 'S', int: '', bigint: 'L' } as const;
@@ -52,9 +53,9 @@ export function literalSql(value: Value, type: DataType): string {
     case 'binary':
       return `X'${Buffer.from(value as Uint8Array).toString('hex')}'`;
     case 'date':
-      return /^\d/.test(String(value)) ? `DATE '${value}'` : `date_from_unix_date(${dateToDays(String(value))})`;
+      return /^\d/.test(String(value)) ? `DATE '${value}'` : `date_from_unix_date(${daysOf(String(value))})`;
     case 'timestamp':
-      return /^\d/.test(String(value)) ? `TIMESTAMP '${value}'` : `timestamp_micros(${timestampToMicros(`${value}`)}L)`;
+      return /^\d/.test(String(value)) ? `TIMESTAMP '${value}'` : `timestamp_micros(${microsOf(`${value}`)}L)`;
     case 'array':
       return as(`array(${(value as Tuple).map((item) => literalSql(item, type.element.type)).join(', ')})`, type);
     case 'map': {

@@ -329,6 +329,14 @@ export function hex<A extends BytesOperand | IntegerOperand>(value: A): Result<'
 }
 
 /**
+ * The bytes that a hexadecimal text stands for, or null if it is none.
+ * @example unhex(c.digest)
+ */
+export function unhex(text: TextOperand): Result<'binary', null> {
+  return apply('unhex', text);
+}
+
+/**
  * The text as it stands in a web form or a query string.
  * @example url_encode(c.query)
  */

@@ -97,6 +97,7 @@ export const STRINGS = {
   base64: takes([binary], STRING),
   unbase64: takes([string], BINARY),
   hex: takes([(name, arg) => (['string', 'binary'].includes(arg.type.kind) ? binary : bigint)(name, arg)], STRING),
+  unhex: takes([string], BINARY, 'nullable'),
   url_encode: oneText,
   url_decode: oneText,
   uuid: takes([], STRING),

@@ -65,6 +65,7 @@ export const texts = {
     unbase64(base64(s))
     unbase64('YQ')
     hex(s)
+    array(unhex(s), unhex(hex(s)))
     url_encode(s)
     url_decode(url_encode(s))
     length(uuid())

@@ -41,8 +41,9 @@ export function initcap(text: Sql): string {
       capitalOf(`${word}[1]`),
       (first) => `translate(${first}[1], 'ǄǇǊǱ', 'ǅǈǋǲ') || lower(${first}[2:])`,
     );
-    return `CASE WHEN ${word} = '' THEN '' ELSE ${title} || ${word}[2:] END`;
+    const rest = `substring(${lower(word)}, CASE ${word}[1] WHEN 'İ' THEN 3 ELSE 2 END)`;
+    return `CASE WHEN ${word} = '' THEN '' ELSE ${title} || ${rest} END`;
   };
   const ascii = eachWord(`lower(${text})`, (word) => `upper(${word}[1]) || ${word}[2:]`);
-  return `CASE WHEN ${isAscii(text)} THEN ${ascii} ELSE ${eachWord(lower(text), titled)} END`;
+  return `CASE WHEN ${isAscii(text)} THEN ${ascii} ELSE ${eachWord(text, titled)} END`;
 }

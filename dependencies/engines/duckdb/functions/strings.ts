@@ -125,7 +125,7 @@ const formatNumber: Template = (value, decimals) => {
 };
 
 /** Java skips what is not base64, and needs no padding. */
-export function unbase64(text: Sql): string {
+function unbase64(text: Sql): string {
   const digits = `regexp_replace(${text}, '[^A-Za-z0-9+/]', '', 'g')`;
   return bind(digits, (d) => `from_base64(${d} || repeat('=', (4 - length(${d}) % 4) % 4))`);
 }
@@ -175,6 +175,7 @@ export const strings: FunctionTable<typeof STRINGS> = {
     String.raw`rtrim(regexp_replace(to_base64(${bytes}), '.{76}', '\0' || chr(13) || chr(10), 'g'), chr(13) || chr(10))`,
   unbase64,
   hex: (a) => `hex(${a.type.kind === 'binary' ? a : long(a)})`,
+  unhex: (text) => `CASE WHEN regexp_full_match(${text}, '[0-9A-Fa-f]*') THEN unhex(${text}) END`,
   url_encode: (text) => `replace(replace(replace(url_encode(${text}), '%20', '+'), '%2A', '*'), '~', '%7E')`,
   url_decode: urlDecode,
   uuid: () => varchar('uuid()'),

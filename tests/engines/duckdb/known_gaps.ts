@@ -1,0 +1,178 @@
+// Where the embedded engine does not give Spark's result. Each is tested on both engines, and listed in docs/functions.md.
+
+const REFUSED = 'UNSUPPORTED_FEATURE';
+const REGEX = ['rlike', 'regexp_extract', 'regexp_extract_all', 'regexp_replace', 'regexp_count', 'split'];
+const PARSING = ['to_date', 'try_to_date', 'to_timestamp', 'try_to_timestamp', 'unix_timestamp'];
+const JSON_READERS = ['get_json_object', 'from_json'];
+
+/** An outcome is a value as `show` writes it, or the class of an error. `id` is an int column that holds 0. */
+export const GAPS = [
+  {
+    functions: REGEX,
+    note: 'Refuses lookaround, back-references, possessive quantifiers, atomic groups, sets inside sets, most `\\p{…}` names other than categories, and flags other than `i`, `s` and `u`.',
+    source: "rlike('ab', 'a(?=b)')",
+    spark: 'true',
+    duckdb: REFUSED,
+  },
+  {
+    functions: ['regexp_extract', 'regexp_extract_all', 'regexp_replace'],
+    note: 'Refuses a group after the ninth, where each `$` counts as one.',
+    source: "regexp_extract('abcdefghij', '(.)'.repeat(10), 10)",
+    spark: '"j"',
+    duckdb: REFUSED,
+  },
+  {
+    functions: ['regexp_replace'],
+    note: 'Refuses to put text in place of a pattern that can match both text and nothing, unless it starts with `^`.',
+    source: "regexp_replace('baac', 'a*', '-')",
+    spark: '"-b--c-"',
+    duckdb: REFUSED,
+  },
+  {
+    functions: ['regexp_extract_all', 'regexp_replace', 'regexp_count'],
+    note: 'Fails on text that ends in a line break, if it uses a group or a whole match with `$` in it.',
+    source: "regexp_count('a\\n', 'a$')",
+    spark: '1',
+    duckdb: REFUSED,
+  },
+  {
+    functions: ['split'],
+    note: 'Refuses a pattern that has an anchor or can match nothing, other than the empty one.',
+    source: "split('a b', ' *')",
+    spark: '["a", "", "b", ""]',
+    duckdb: REFUSED,
+  },
+  {
+    functions: ['levenshtein'],
+    note: 'Fails on texts with more than 127 distinct characters.',
+    source: "levenshtein(String.fromCodePoint(...Array.from({ length: 128 }, (_, at) => 0x4e00 + at)), '')",
+    spark: '128',
+    duckdb: REFUSED,
+  },
+  {
+    functions: ['round', 'bround'],
+    note: 'Refuses more than 18 places for a float.',
+    source: 'round(0.5, 19)',
+    spark: '0.5',
+    duckdb: REFUSED,
+  },
+  {
+    functions: ['format_number'],
+    note: 'Fails on a float with more than 38 digits.',
+    source: 'length(format_number(1e40, 0))',
+    spark: '54',
+    duckdb: 'CAST_INVALID_INPUT',
+  },
+  {
+    functions: ['sha2'],
+    note: 'Refuses any size but 256.',
+    source: "length(sha2('a', 512))",
+    spark: '128',
+    duckdb: REFUSED,
+  },
+  {
+    functions: ['hash', 'xxhash64'],
+    note: 'Refuses a decimal type of more than 18 digits.',
+    source: 'hash(lit(1, t.decimal(19, 0))).isNull()',
+    spark: 'false',
+    duckdb: REFUSED,
+  },
+  {
+    functions: [...PARSING, 'date_format', 'from_unixtime'],
+    note: 'Refuses the letter `G`. When reading, it also refuses `z`, `O`, `ZZZZ` and a part given twice.',
+    source: "to_timestamp('2024 PST', 'yyyy z')",
+    spark: '"2024-01-01T08:00:00Z"',
+    duckdb: REFUSED,
+  },
+  {
+    functions: ['cast', 'try_cast', 'date_format', 'to_json'],
+    note: 'Writes a year outside 1 to 9999 in another way.',
+    source: 'timestamp_seconds(1e12).cast(t.date).cast(t.string)',
+    spark: '"+33658-09-27"',
+    duckdb: '"33658-09-27"',
+  },
+  {
+    functions: ['cast', 'try_cast'],
+    note: 'Takes as malformed a float in hexadecimal, a time without a date, and a zone such as `PST`.',
+    source: "lit('2024-01-01 00:00:00 PST').try_cast(t.timestamp)",
+    spark: '"2024-01-01T08:00:00Z"',
+    duckdb: 'null',
+  },
+  {
+    functions: ['try_cast', 'try_to_timestamp'],
+    note: 'Fails on a zone that names an unknown city.',
+    source: "lit('2024-01-01 00:00:00 Europe/Atlantis').try_cast(t.timestamp)",
+    spark: 'null',
+    duckdb: 'INVALID_TIMEZONE',
+  },
+  {
+    functions: ['cast', 'try_cast'],
+    note: 'Fails on bytes that are not UTF-8, when it makes text of them.',
+    source: 'length(lit(new Uint8Array([255])).cast(t.string))',
+    spark: '1',
+    duckdb: 'CAST_INVALID_INPUT',
+  },
+  {
+    functions: ['plus', 'minus', 'mod', 'div'],
+    note: 'Fails on decimals whose values need nearly all of 38 digits, where Spark rounds.',
+    source: "lit('9e19', t.decimal(38, 18)).plus(lit('9e19', t.decimal(38, 18)))",
+    spark: '"180000000000000000000.00000000000000000"',
+    duckdb: 'NUMERIC_VALUE_OUT_OF_RANGE',
+  },
+  {
+    functions: JSON_READERS,
+    note: 'Takes as malformed JSON with single quotes, or with more text after it.',
+    source: "get_json_object(\"{'a': 1}\", '$.a')",
+    spark: '"1"',
+    duckdb: 'null',
+  },
+  {
+    functions: JSON_READERS,
+    note: 'Reads JSON that has a comma before a closing bracket.',
+    source: "get_json_object('{\"a\": 1,}', '$.a')",
+    spark: 'null',
+    duckdb: '"1"',
+  },
+  {
+    functions: JSON_READERS,
+    note: 'In an object or an array that it gives as text, writes a float below 0.001 or from 10 million on in another way.',
+    source: "get_json_object('[1e7]', '$')",
+    spark: '"[1.0E7]"',
+    duckdb: '"[10000000.0]"',
+  },
+  {
+    functions: ['get_json_object'],
+    note: 'Refuses a path with `[*]` after a position or another `[*]`.',
+    source: "get_json_object('[[1], [2]]', '$[*][*]')",
+    spark: '"[1,2]"',
+    duckdb: REFUSED,
+  },
+  {
+    functions: ['from_json'],
+    note: 'Of a key that stands twice, takes the first for a struct, and fails for a map.',
+    source: "from_json('{\"a\": 1, \"a\": 2}', 'a int').getField('a')",
+    spark: '2',
+    duckdb: '1',
+  },
+  {
+    functions: ['from_json'],
+    note: 'Reads an unquoted fraction as a double, and fails if that has more than 15 digits and is wanted as a longer decimal.',
+    source: "from_json('[0.12345678901234567]', t.array(t.decimal(20, 18)))",
+    spark: '["0.123456789012345670"]',
+    duckdb: REFUSED,
+  },
+  {
+    functions: ['to_json'],
+    note: 'Refuses a map whose keys are neither strings nor integers.',
+    source: 'to_json(create_map(true, 1))',
+    spark: '"{\\"true\\":1}"',
+    duckdb: REFUSED,
+  },
+  {
+    functions: [],
+    note: 'Outside `when`, it may compute an operand that Spark skips, such as one beside a null, and fail on it. The engines also order the two sides of `and` and `or` as they like.',
+    source: 'nullif(id, 0).plus(id.div(id))',
+    spark: 'null',
+    duckdb: 'DIVIDE_BY_ZERO',
+  },
+];
