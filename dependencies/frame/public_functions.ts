@@ -1,4 +1,5 @@
 export { type InputRowOf, type RowOf, type Shape, type SqlType, t, type ValueOf } from '../plan/sql_types.ts';
+export type { Cases } from './cases.ts';
 export type { Column, Columns, NamedColumn, SortOrder } from './column.ts';
 export * from './functions/aggregates.ts';
 export * from './functions/arrays.ts';

@@ -9,10 +9,11 @@ export type PatternPart =
   | { readonly kind: 'open' | 'close' };
 
 /** How many times in a row each letter can stand. */
+// biome-ignore format: the date, the time and the zone
 const MOST: Readonly<Record<string, number>> = {
-  ...{ G: 4, y: 6, D: 3, M: 4, L: 4, d: 2, Q: 4, q: 4, E: 4, F: 1 },
-  ...{ a: 1, h: 2, K: 2, k: 2, H: 2, m: 2, s: 2, S: 9 },
-  ...{ V: 2, z: 4, O: 4, X: 5, x: 5, Z: 5 },
+  G: 4, y: 6, D: 3, M: 4, L: 4, d: 2, Q: 4, q: 4, E: 4, F: 1,
+  a: 1, h: 2, K: 2, k: 2, H: 2, m: 2, s: 2, S: 9,
+  V: 2, z: 4, O: 4, X: 5, x: 5, Z: 5,
 };
 
 const ADVICE: Readonly<Record<string, string>> = {

@@ -1,5 +1,5 @@
 import type { Expression } from '../../plan/expressions.ts';
-import { isNested } from '../../plan/types.ts';
+import { type DataType, isNumeric } from '../../plan/types.ts';
 import { type ColumnSql, type ExpressionDialect, writeExpression } from '../sql/write_expression.ts';
 import { aggregates } from './functions/aggregates.ts';
 import { arithmetic } from './functions/arithmetic.ts';
@@ -17,6 +17,12 @@ import { strings } from './functions/strings.ts';
 import { as, identifier, literalSql, structSql } from './syntax.ts';
 
 export { identifier, literalSql, stringSql, typeSql } from './syntax.ts';
+
+/** Some of DuckDB's functions give an untyped null for a constant that is null, which a file would store as an integer. */
+function keepType(sql: string, type: DataType, outermost: boolean): string {
+  const typed = sql.startsWith('CAST(') || (sql.startsWith('(') && (type.kind === 'boolean' || isNumeric(type)));
+  return !typed && (outermost || sql.includes('(NULL AS ')) ? as(sql, type) : sql;
+}
 
 export const expressionDialect: ExpressionDialect = {
   engine: 'DuckDB',
@@ -37,9 +43,7 @@ export const expressionDialect: ExpressionDialect = {
   literal: literalSql,
   cast: (operand, to, onError) => castSql(operand, operand.type, to, onError),
   sortKey: (value) => sortKey(value, value.type),
-  // Some of DuckDB's functions give an untyped null for a constant that is null, which a file would store as an integer.
-  keepType: (sql, type, outermost) =>
-    sql.includes('(NULL AS ') || (outermost && (type.kind === 'string' || isNested(type))) ? as(sql, type) : sql,
+  keepType,
   udf: (name, args) => `${identifier(name)}(${args.join(', ')})`,
   bind: (values, body) => {
     if (values.length === 1) return `list_transform([${values[0]}], lambda __0: ${body(['__0'])})[1]`;

@@ -1,10 +1,9 @@
-import { call, literal } from '../../plan/build.ts';
-import type { Expression } from '../../plan/expressions.ts';
-import type { InputOf, Kind, KindOf, SqlType } from '../../plan/sql_types.ts';
+import { literal } from '../../plan/build.ts';
+import type { InputOf, KindOf, SqlType } from '../../plan/sql_types.ts';
 import type { InputValue } from '../../plan/values.ts';
+import { Cases } from '../cases.ts';
 import { apply, Column, type Result, toDataType, toExpression } from '../column.ts';
 import type {
-  Common,
   CommonOf,
   Condition,
   Constant,
@@ -23,31 +22,9 @@ import type {
  */
 export function lit<X extends Constant>(value: X): Result<KindIn<X>, X>;
 export function lit<T extends SqlType, X extends InputOf<T>>(value: X, type: T): Result<KindOf<T>, X>;
+export function lit(value: Exclude<InputValue, undefined>): Result<'unknown', null>;
 export function lit(value: InputValue, type?: SqlType): Column {
   return new Column(literal(value, type && toDataType(type, 'lit')));
-}
-
-/** A chain of `when`s, which is null where none holds unless `otherwise` ends it. */
-export class Cases<K extends Kind, N extends boolean> extends Column<SqlType<K>> {
-  readonly #branches: readonly Expression[];
-
-  constructor(branches: readonly Expression[]) {
-    super(call('when', ...branches));
-    this.#branches = branches;
-  }
-
-  /** A further case, for the rows that no earlier one took. */
-  when<X extends Operand>(
-    condition: Condition,
-    value: X,
-  ): Cases<Common<K, KindIn<X>>, true extends N ? boolean : NullIn<X>> {
-    return new Cases([...this.#branches, toExpression(condition), toExpression(value)]);
-  }
-
-  /** The value for the rows that no case took. */
-  otherwise<X extends Operand>(value: X): Column<SqlType<Common<K, KindIn<X>>, true extends N ? boolean : NullIn<X>>> {
-    return new Column(call('when', ...this.#branches, toExpression(value)));
-  }
 }
 
 /**

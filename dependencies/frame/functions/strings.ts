@@ -100,24 +100,24 @@ export function rtrim<A extends TextOperand>(text: A, characters = ' '): Result<
  * Pads the text on the left to a length, or cuts it to that length.
  * @example lpad(c.zip, 5, '0')
  */
-export function lpad<A extends TextOperand, B extends IntegerOperand>(
+export function lpad<A extends TextOperand, B extends IntegerOperand, C extends TextOperand = string>(
   text: A,
   size: B,
-  pad = ' ',
-): Result<'string', A | B> {
-  return apply('lpad', text, size, pad);
+  pad?: C,
+): Result<'string', A | B | C> {
+  return apply('lpad', text, size, pad === undefined ? ' ' : pad);
 }
 
 /**
  * Pads the text on the right to a length, or cuts it to that length.
  * @example rpad(c.zip, 5, '0')
  */
-export function rpad<A extends TextOperand, B extends IntegerOperand>(
+export function rpad<A extends TextOperand, B extends IntegerOperand, C extends TextOperand = string>(
   text: A,
   size: B,
-  pad = ' ',
-): Result<'string', A | B> {
-  return apply('rpad', text, size, pad);
+  pad?: C,
+): Result<'string', A | B | C> {
+  return apply('rpad', text, size, pad === undefined ? ' ' : pad);
 }
 
 /**

@@ -25,9 +25,7 @@ export const WEEKDAYS = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday',
 export type CalendarUnit = (typeof CALENDAR_UNITS)[number];
 export type TimeUnit = CalendarUnit | (typeof CLOCK_UNITS)[number];
 
-const SHORT_FORMS = new Map<string, string>([
-  ...Object.entries({ yyyy: 'year', yy: 'year', mon: 'month', mm: 'month', dd: 'day' }),
-]);
+const SHORT_FORMS = new Map(Object.entries({ yyyy: 'year', yy: 'year', mon: 'month', mm: 'month', dd: 'day' }));
 
 /** Takes one of these words in any case. Spark would give null for a misspelt one. */
 function oneOf(what: string, words: readonly string[], expand = (word: string) => SHORT_FORMS.get(word)): Parameter {

@@ -9,10 +9,11 @@ type Field = Extract<PatternPart, { kind: 'field' }>;
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 
+// biome-ignore format: many a line
 const CODES: Readonly<Record<string, string>> = {
-  ...{ yyyy: '%Y', yy: '%y', M: '%-m', MM: '%m', MMM: '%b', MMMM: '%B', d: '%-d', dd: '%d', D: '%-j', DDD: '%j' },
-  ...{ E: '%a', EE: '%a', EEE: '%a', EEEE: '%A', a: '%p', H: '%-H', HH: '%H', h: '%-I', hh: '%I' },
-  ...{ m: '%-M', mm: '%M', s: '%-S', ss: '%S', SSS: '%g', SSSSSS: '%f' },
+  yyyy: '%Y', yy: '%y', M: '%-m', MM: '%m', MMM: '%b', MMMM: '%B', d: '%-d', dd: '%d', D: '%-j', DDD: '%j',
+  E: '%a', EE: '%a', EEE: '%a', EEEE: '%A', a: '%p', H: '%-H', HH: '%H', h: '%-I', hh: '%I',
+  m: '%-M', mm: '%M', s: '%-S', ss: '%S', SSS: '%g', SSSSSS: '%f',
 };
 
 const written = ({ letter, count }: Field): string => letter.replace('L', 'M').repeat(count);
@@ -133,11 +134,12 @@ function assemble(found: string, fields: readonly Field[]): string {
 const escapeText = (text: string): string => Array.from(text, (each) => escapeCode(each.codePointAt(0) ?? 0)).join('');
 
 /** Fields in the forms that DuckDB's own parser reads as Spark does, and much faster than `assemble`. */
+// biome-ignore format: many a line
 const PLAIN: Readonly<Record<string, string>> = {
   yyyy: String.raw`[1-9]\d{3}`,
-  ...{ M: String.raw`\d\d?`, d: String.raw`\d\d?` },
-  ...{ MM: String.raw`\d\d`, dd: String.raw`\d\d`, HH: String.raw`(?:[01]\d|2[0-3])` },
-  ...{ mm: String.raw`[0-5]\d`, ss: String.raw`[0-5]\d`, SSS: String.raw`\d{3}`, SSSSSS: String.raw`\d{6}` },
+  M: String.raw`\d\d?`, d: String.raw`\d\d?`,
+  MM: String.raw`\d\d`, dd: String.raw`\d\d`, HH: String.raw`(?:[01]\d|2[0-3])`,
+  mm: String.raw`[0-5]\d`, ss: String.raw`[0-5]\d`, SSS: String.raw`\d{3}`, SSSSSS: String.raw`\d{6}`,
 };
 
 function withShortcut(text: Sql, parts: readonly PatternPart[], general: string): string {

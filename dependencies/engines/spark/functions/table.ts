@@ -3,41 +3,28 @@ import { type Entry, infix, STANDARD_LOGIC, type Template, variablesOf, withCall
 import { identifier, stringSql, typeSql } from '../syntax.ts';
 
 /** The functions that Spark's SQL has under the same name, with the same arguments. */
+// biome-ignore format: many names a line
 const SAME = [
-  ...(['isnan', 'greatest', 'least', 'nanvl', 'raise_error', 'try_divide', 'pmod', 'abs', 'round', 'bround'] as const),
-  ...(['floor', 'ceil', 'signum', 'sqrt', 'cbrt', 'exp', 'pow', 'ln', 'log10', 'log2', 'log', 'rand'] as const),
-  ...(['sin', 'cos', 'tan', 'asin', 'acos', 'atan', 'atan2', 'degrees', 'radians'] as const),
-  ...(['concat', 'concat_ws', 'length', 'octet_length', 'upper', 'lower', 'initcap', 'lpad', 'rpad'] as const),
-  ...(['substring', 'left', 'substring_index', 'split_part', 'instr', 'locate', 'replace', 'translate'] as const),
-  ...(['right', 'repeat', 'reverse', 'contains', 'startswith', 'endswith', 'like', 'ilike', 'ascii', 'chr'] as const),
-  ...([
-    'levenshtein',
-    'format_number',
-    'base64',
-    'unbase64',
-    'hex',
-    'unhex',
-    'url_encode',
-    'url_decode',
-    'uuid',
-  ] as const),
-  ...(['rlike', 'regexp_extract', 'regexp_extract_all', 'regexp_replace', 'regexp_count', 'split'] as const),
-  ...(['year', 'quarter', 'month', 'dayofmonth', 'dayofweek', 'weekday', 'dayofyear', 'weekofyear'] as const),
-  ...(['hour', 'minute', 'second', 'date_add', 'date_sub', 'add_months', 'datediff', 'months_between'] as const),
-  ...(['last_day', 'next_day', 'trunc', 'date_trunc', 'make_date', 'date_format', 'to_timestamp'] as const),
-  ...(['try_to_timestamp', 'unix_timestamp', 'unix_millis', 'unix_micros', 'timestamp_millis'] as const),
-  ...(['timestamp_micros', 'from_utc_timestamp', 'to_utc_timestamp', 'current_timestamp'] as const),
-  ...(['named_struct', 'array', 'size', 'element_at', 'try_element_at', 'get', 'slice', 'array_contains'] as const),
-  ...(['array_position', 'array_remove', 'array_append', 'array_compact', 'array_distinct', 'array_union'] as const),
-  ...(['array_intersect', 'array_except', 'arrays_overlap', 'array_join', 'array_min', 'array_max'] as const),
-  ...(['array_sort', 'sort_array', 'array_repeat', 'flatten', 'sequence', 'map_keys', 'map_values'] as const),
-  ...(['map_entries', 'map_contains_key', 'map_from_arrays', 'map_from_entries', 'map_concat'] as const),
-  ...(['get_json_object', 'to_json', 'md5', 'sha1', 'sha2', 'crc32', 'hash', 'xxhash64'] as const),
-  ...(['count_if', 'approx_count_distinct', 'sum', 'avg', 'min', 'max', 'min_by', 'max_by', 'first', 'last'] as const),
-  ...(['bool_and', 'bool_or', 'collect_list', 'stddev_samp', 'stddev_pop', 'var_samp', 'var_pop'] as const),
-  ...(['covar_samp', 'covar_pop', 'corr', 'percentile', 'percentile_approx', 'row_number', 'rank'] as const),
-  ...(['dense_rank', 'percent_rank', 'cume_dist', 'ntile', 'lag', 'lead', 'nth_value'] as const),
-];
+  'isnan', 'greatest', 'least', 'nanvl', 'raise_error', 'try_divide', 'pmod', 'abs', 'round', 'bround', 'floor', 'ceil',
+  'signum', 'sqrt', 'cbrt', 'exp', 'pow', 'ln', 'log10', 'log2', 'log', 'rand', 'sin', 'cos', 'tan', 'asin', 'acos',
+  'atan', 'atan2', 'degrees', 'radians', 'concat', 'concat_ws', 'length', 'octet_length', 'upper', 'lower', 'initcap',
+  'lpad', 'rpad', 'substring', 'left', 'substring_index', 'split_part', 'instr', 'locate', 'replace', 'translate',
+  'right', 'repeat', 'reverse', 'contains', 'startswith', 'endswith', 'like', 'ilike', 'ascii', 'chr', 'levenshtein',
+  'format_number', 'base64', 'unbase64', 'hex', 'unhex', 'url_encode', 'url_decode', 'uuid', 'rlike', 'regexp_extract',
+  'regexp_extract_all', 'regexp_replace', 'regexp_count', 'split', 'year', 'quarter', 'month', 'dayofmonth',
+  'dayofweek', 'weekday', 'dayofyear', 'weekofyear', 'hour', 'minute', 'second', 'date_add', 'date_sub', 'add_months',
+  'datediff', 'months_between', 'last_day', 'next_day', 'trunc', 'date_trunc', 'make_date', 'date_format',
+  'to_timestamp', 'try_to_timestamp', 'unix_timestamp', 'unix_millis', 'unix_micros', 'timestamp_millis',
+  'timestamp_micros', 'from_utc_timestamp', 'to_utc_timestamp', 'current_timestamp', 'named_struct', 'array', 'size',
+  'element_at', 'try_element_at', 'get', 'slice', 'array_contains', 'array_position', 'array_remove', 'array_append',
+  'array_compact', 'array_distinct', 'array_union', 'array_intersect', 'array_except', 'arrays_overlap', 'array_join',
+  'array_min', 'array_max', 'array_sort', 'sort_array', 'array_repeat', 'flatten', 'sequence', 'map_keys', 'map_values',
+  'map_entries', 'map_contains_key', 'map_from_arrays', 'map_from_entries', 'map_concat', 'get_json_object', 'to_json',
+  'md5', 'sha1', 'sha2', 'crc32', 'hash', 'xxhash64', 'count_if', 'approx_count_distinct', 'sum', 'avg', 'min', 'max',
+  'min_by', 'max_by', 'first', 'last', 'bool_and', 'bool_or', 'collect_list', 'stddev_samp', 'stddev_pop', 'var_samp',
+  'var_pop', 'covar_samp', 'covar_pop', 'corr', 'percentile', 'percentile_approx', 'row_number', 'rank', 'dense_rank',
+  'percent_rank', 'cume_dist', 'ntile', 'lag', 'lead', 'nth_value',
+] as const;
 
 const same = Object.fromEntries(SAME.map((name) => [name, name])) as Record<(typeof SAME)[number], string>;
 
