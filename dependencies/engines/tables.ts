@@ -39,8 +39,8 @@ export interface DataFileScan {
 export interface DeltaFiles {
   readonly kind: 'files';
   scanFiles(scan: DataFileScan): Relation;
-  /** One version of a table whose rows are not simply those in its files, as with deletion vectors. */
-  scanTable(root: string, version: number, schema: Schema): Promise<Relation>;
+  /** One version of a table whose rows are not simply those in its files, which `scan` lists in full. */
+  scanTable(root: string, version: number, scan: DataFileScan): Promise<Relation>;
   /** A Parquet file's rows, each as JSON text. */
   readRecords(location: string): Promise<readonly string[]>;
   /** Makes a local Parquet file from a local file of JSON lines. */

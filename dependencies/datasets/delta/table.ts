@@ -1,4 +1,4 @@
-import type { DeltaFiles } from '../../engines/tables.ts';
+import type { DataFileScan, DeltaFiles } from '../../engines/tables.ts';
 import { UsageError } from '../../errors/errors.ts';
 import type { Relation } from '../../plan/relations.ts';
 import type { Field, Schema } from '../../plan/types.ts';
@@ -58,23 +58,41 @@ function partitionText(text: string | null | undefined, { type }: Field): string
     .replace(/\.$/, '');
 }
 
+/** A file's partition values by their columns' names. With column mapping, the log has them by physical names. */
+function partitionValuesOf(table: Snapshot): (file: AddFile) => AddFile['partitionValues'] {
+  if (!mapsColumns(table)) return (file) => file.partitionValues;
+  const names = fieldsOf(table.metadata)
+    .filter(({ name }) => table.metadata.partitionColumns.includes(name))
+    .map(({ name, metadata }) => [name, String(metadata?.['delta.columnMapping.physicalName'])] as const);
+  return (file) => Object.fromEntries(names.map(([name, physical]) => [name, file.partitionValues[physical] ?? null]));
+}
+
 /** Tells a file's partition, if the log knows it: the table is partitioned by each of the dataset's keys. */
 export function partitionReader(
   dataset: BoundDataset,
   table: Snapshot,
 ): ((file: AddFile) => PartitionValues) | undefined {
   const columns = keyColumns(dataset, schemaOfTable(table));
-  if (columns.some(({ name }) => mapsColumns(table) || !table.metadata.partitionColumns.includes(name)))
-    return undefined;
-  return ({ partitionValues }) =>
+  if (columns.some(({ name }) => !table.metadata.partitionColumns.includes(name))) return undefined;
+  const valuesOf = partitionValuesOf(table);
+  return (file) =>
     partitionOf(
       dataset,
-      columns.map((column) => partitionText(partitionValues[column.name], column)),
+      columns.map((column) => partitionText(valuesOf(file)[column.name], column)),
     );
 }
 
 export const needsExtension = (table: Snapshot, files: readonly AddFile[]): boolean =>
-  mapsColumns(table) || files.some((file) => file.deletionVector);
+  files.some((file) => file.deletionVector) || (files.length > 0 && mapsColumns(table));
+
+function scanOf(table: Snapshot, files: readonly AddFile[]): DataFileScan {
+  const valuesOf = partitionValuesOf(table);
+  return {
+    files: files.map((file) => ({ location: locationOf(file.path, table.root), partition: valuesOf(file) })),
+    schema: schemaOfTable(table),
+    partitionColumns: table.metadata.partitionColumns,
+  };
+}
 
 export function scanFiles(
   engine: DeltaFiles,
@@ -82,19 +100,13 @@ export function scanFiles(
   files: readonly AddFile[],
   positionColumn?: string,
 ): Relation {
-  return engine.scanFiles({
-    files: files.map(({ path, partitionValues }) => ({
-      location: locationOf(path, table.root),
-      partition: partitionValues,
-    })),
-    schema: schemaOfTable(table),
-    partitionColumns: table.metadata.partitionColumns,
-    ...(positionColumn && { positionColumn }),
-  });
+  return engine.scanFiles({ ...scanOf(table, files), ...(positionColumn && { positionColumn }) });
 }
 
 export async function scanTable(engine: DeltaFiles, table: Snapshot): Promise<Relation> {
   const files = [...table.files.values()];
-  if (files.length === 0 || !needsExtension(table, files)) return scanFiles(engine, table, files);
-  return engine.scanTable(table.root, table.version, schemaOfTable(table));
+  if (!needsExtension(table, files)) return scanFiles(engine, table, files);
+  // Without column mapping, the extension knows the partitions and can skip files by them.
+  const scan = { ...scanOf(table, files), ...(!mapsColumns(table) && { partitionColumns: [] }) };
+  return engine.scanTable(table.root, table.version, scan);
 }

@@ -7,8 +7,27 @@ import { typeSql } from './expression.ts';
 import type { LoadExtension } from './extensions.ts';
 import { fileList } from './file_reader.ts';
 
-const castColumns = (schema: Schema): string =>
-  schema.map(({ name, type }) => `${identifier(name)}::${typeSql(type)} AS ${identifier(name)}`).join(', ');
+const partitionText = (value: string | null | undefined): string => (value ? text(value) : 'NULL');
+
+const withOwnScheme = (location: string): string => location.replace(/^s3[an]:/i, 's3:');
+
+/** With column mapping the extension gives null for each partition column, so their values come from the log. */
+function scanTableSql(root: string, version: number, { files, schema, partitionColumns }: DataFileScan): string {
+  const file = 'submit_file_name';
+  const columns = schema.map(({ name, type }) => {
+    const at = partitionColumns.indexOf(name);
+    return `${at < 0 ? `t.${identifier(name)}` : `f.p${at}`}::${typeSql(type)} AS ${identifier(name)}`;
+  });
+  const scan = `SELECT ${columns.join(', ')} FROM delta_scan(${text(withOwnScheme(root))}, version = ${version}`;
+  if (partitionColumns.length === 0) return `${scan}) t`;
+  const rows = files.map(({ location, partition }) =>
+    [text(withOwnScheme(location)), ...partitionColumns.map((name) => partitionText(partition[name]))].join(', '),
+  );
+  const names = ['location', ...partitionColumns.map((_, at) => `p${at}`)];
+  return `${scan}, filename = ${text(file)}) t
+    LEFT JOIN (VALUES (${rows.join('), (')})) f(${names.join(', ')}) ON f.location = t.${file}
+    WHERE f.location IS NOT NULL OR error('The Delta log does not name ' || t.${file})`;
+}
 
 /** The files' columns get names of ours, so that none of them can hide `file_index`. */
 function scanFiles({ files, schema, partitionColumns, positionColumn }: DataFileScan): Relation {
@@ -16,7 +35,7 @@ function scanFiles({ files, schema, partitionColumns, positionColumn }: DataFile
   if (files.length === 0) return { kind: 'rows', schema: [...schema, ...position], rows: [] };
 
   const partitionSql = ({ name, type }: Field): string => {
-    const values = files.map(({ partition }) => (partition[name] ? text(partition[name]) : 'NULL'));
+    const values = files.map(({ partition }) => partitionText(partition[name]));
     if (new Set(values).size === 1) return `${values[0]}::${typeSql(type)}`;
     return `([${values.join(', ')}]::${typeSql(type)}[])[file_index::BIGINT + 1]`;
   };
@@ -42,11 +61,9 @@ export function createDeltaFiles(driver: DuckDbDriver, load: LoadExtension): Del
     kind: 'files',
     scanFiles,
 
-    async scanTable(root, version, schema) {
+    async scanTable(root, version, scan) {
       await load('delta');
-      const url = root.startsWith('/') ? root : root.replace(/^s3[an]:/i, 's3:');
-      const sql = `SELECT ${castColumns(schema)} FROM delta_scan(${text(url)}, version = ${version})`;
-      return { kind: 'native', schema, sql };
+      return { kind: 'native', schema: scan.schema, sql: scanTableSql(root, version, scan) };
     },
 
     async readRecords(location) {

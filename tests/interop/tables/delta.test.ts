@@ -140,8 +140,8 @@ test('every type and awkward partition values pass between the engines, and stat
 test('deletion vectors, column mapping and V2 checkpoints are read, and what they forbid is refused', async () => {
   const spark = await onSpark(tempFolder());
   const { root } = spark;
-  const create = (name, properties) => `CREATE TABLE ${sparkName(root, name)} USING delta PARTITIONED BY (dt)
-    TBLPROPERTIES (${properties}) AS SELECT /*+ COALESCE(1) */ * FROM VALUES (1, 10, DATE '${D1}'), (2, 20, DATE '${D1}') t(id, amount, dt)`;
+  const create = (name, properties, more = '') => `CREATE TABLE ${sparkName(root, name)} USING delta PARTITIONED BY (dt)
+    TBLPROPERTIES (${properties}) AS SELECT /*+ COALESCE(1) */ *${more} FROM VALUES (1, 10, DATE '${D1}'), (2, 20, DATE '${D1}') t(id, amount, dt)`;
   const modern = [
     'enableDeletionVectors = true',
     "checkpointPolicy = 'v2'",
@@ -152,7 +152,8 @@ test('deletion vectors, column mapping and V2 checkpoints are read, and what the
     spark,
     create('sales', modern.map((property) => `delta.${property}`).join(', ')),
     `DELETE FROM ${sparkName(root)} WHERE id = 1`,
-    create('mapped', "delta.columnMapping.mode = 'name'"),
+    create('mapped', "delta.columnMapping.mode = 'name'", ", array(named_struct('size', amount)) AS parts"),
+    `ALTER TABLE ${sparkName(root, 'mapped')} RENAME COLUMN amount TO total`,
   );
   rmSync(logFile(join(root, 'sales'), 0));
   expect(readdirSync(join(root, 'sales')).some((name) => name.startsWith('deletion_vector'))).toBe(true);
@@ -163,9 +164,11 @@ test('deletion vectors, column mapping and V2 checkpoints are read, and what the
   await write(table, {}, [3, 30, D1]);
   expect(await sparkSql(spark, `SELECT * FROM ${sparkName(root)}`)).toEqual([[3, 30, D1]]);
 
-  const mapped = sales({ name: 'mapped', format: 'delta' });
-  expect(await session.read(mapped).count()).toBe(2);
-  await expect(write(mapped, {}, [3, 30, D1])).rejects.toSatisfy(refusal(2, 'columnMapping'));
+  const schema = { id: t.int, total: t.int, dt: t.date, parts: t.array(t.struct({ size: t.int })) };
+  const mapped = sales({ name: 'mapped', format: 'delta', schema });
+  const large = session.read(mapped).filter((c) => c.total.gt(10));
+  expect(await large.collect()).toEqual([{ id: 2, total: 20, dt: D1, parts: [{ size: 20 }] }]);
+  await expect(session.write(mapped, large)).rejects.toSatisfy(refusal(2, 'columnMapping'));
 });
 
 test('submit show knows a Delta folder, outside any project', async () => {
