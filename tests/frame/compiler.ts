@@ -4,12 +4,13 @@ import { expect } from 'vitest';
 import { checkout, tempFolder, writeFiles } from '../support/folders.ts';
 
 const PRELUDE = `
-import { concat, count, type DataFrame, max, type Session, type SqlType, sum, t, transforms } from 'job-submitter';
+import { concat, count, type DataFrame, max, type Session, type SqlType, sum, t, transforms, udf } from 'job-submitter';
 declare const session: Session;
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 declare function rows<Wanted>(): <Row>(frame: { collect(): Promise<Row[]> } & (Same<Row, Wanted> extends true ? unknown : { found: Row })) => void;
 const people = session.createDataFrame([], { id: t.int.notNull(), first: t.string, last: t.string });
 const scores = session.createDataFrame([], { id: t.bigint.notNull(), score: t.double.notNull() });
+const size = udf([t.string.notNull()], t.int.notNull(), (text) => text.length);
 const ids = people.select('id');
 type Named = { first: SqlType<'string'>; last: SqlType<'string'> };
 const withName = <S extends Named>(frame: DataFrame<S>) => frame.withColumn('name', (c) => concat(c.first, ' ', c.last));
@@ -51,6 +52,7 @@ const VALID = {
   'a step of many steps': `rows<{ id: number; first: string; family: string | null; count: bigint | null }>()(people.transform(<S extends Named>(frame: DataFrame<S>) => frame.fillna({ first: '' }).join(frame.groupBy('last').count(), 'last', 'left').withColumnRenamed('last', 'family').filter((c) => c.count.gt(1).and(c.family.ne(''))).orderBy('first')))`,
   'a frame fits where fewer columns are needed': `const fits: [DataFrame, DataFrame<{ id: SqlType<'int'> }>] = [people, people]`,
   'names from config': `rows<{ n: bigint | null }>()(people.untyped().groupBy(...people.columns).agg(() => ({ n: sum(people.untyped().col('id')) })).to({ n: t.bigint }))`,
+  'a UDF gives null for a null that it does not take': `rows<{ a: number | null; b: number }>()(people.select((c) => ({ a: size(c.first), b: size('x') })))`,
   'SQL with a schema': `session.sql('', { tables: { people }, schema: { n: t.int } }).then((frame) => rows<{ n: number | null }>()(frame))`,
 };
 
@@ -71,6 +73,9 @@ const INVALID = {
   'a union with a column missing': [`people.unionByName(people.drop('last'))`, "Property 'last' is missing"],
   'a step without its column': [`people.drop('last').transform(withName)`, "Property 'last' is missing"],
   'a condition that is no boolean': [`people.filter((c) => c.first)`, "not assignable to type 'Condition'"],
+  'a column of another type for a UDF': [`people.select((c) => ({ a: size(c.id) }))`, `Type '"int"' is not assignable`],
+  'a UDF that forgets null': [`udf([t.string], t.int, (text) => text.length)`, "'text' is possibly 'null'"],
+  'a UDF that gives another type': [`udf([t.int], t.string, (n) => n)`, "Type 'number' is not assignable"],
   'a null where there can be none': [`session.createDataFrame([{ id: null }], { id: t.int.notNull() })`, "Type 'null' is not assignable"],
 };
 

@@ -174,7 +174,8 @@ class Copier {
       throw new NotCopyable(trail, 'differs between machines. Only process.env.NAME is copied');
     }
     const isModule = Reflect.get(value, Symbol.toStringTag) === 'Module' || types.isProxy(value);
-    if (key !== undefined && !this.#sources.get(value)?.isClass && !specialObjectCode(value)) {
+    const isConstructor = typeof value === 'function' && (key === 'prototype' || this.#sources.get(value)?.isClass);
+    if (key !== undefined && !isConstructor && !specialObjectCode(value)) {
       const own =
         isModule || value === process
           ? { value: Reflect.get(value, key), enumerable: true }

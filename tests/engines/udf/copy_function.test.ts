@@ -87,6 +87,7 @@ describe('a copy gives what the function gives', () => {
       [4, 'keyed', []],
     ],
     ['a class with private fields', () => new Vault().open(), 7],
+    ['a method that is borrowed', () => Old.prototype.twice.call({ n: 3 }), 6],
     ['a constructor function', () => new Old(4).twice(), 8],
     ['a variable that one function sets for another', () => [load(), table[1]], [undefined, 6]],
     ['closures of one factory', () => [one(), two()], [1, 2]],

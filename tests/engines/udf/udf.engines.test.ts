@@ -1,15 +1,11 @@
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { array, BadDataError, coalesce, count, max, sum, t, transform, udf, Window, when } from 'job-submitter';
-import { afterAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { toShape } from '../../../dependencies/plan/sql_types.ts';
 import { everyType, sampleRows } from '../../arrow/values.ts';
-import { startSession } from '../../support/session.ts';
+import { sharedSession } from '../../support/shared_session.ts';
 
-const root = mkdtempSync(join(tmpdir(), 'submit-test-'));
-const { session, close } = await startSession(root);
-afterAll(() => close().then(() => rmSync(root, { recursive: true })));
+const session = await sharedSession();
 
 const MARK = '!';
 const shout = udf([t.string.notNull()], t.string.notNull(), (text) => text.toUpperCase() + MARK);
