@@ -7,7 +7,6 @@ import { seed as pipeline } from './_samples/pipeline.ts';
 export const configSchema = defineConfig({
   rows: { doc: 'How many rows each large input gets', format: 'positive_int', default: 1000 },
   seed: { doc: 'Another seed gives other rows', format: 'nat', default: 1 },
-  timezone: { doc: 'The zone of the hours in folder names', format: 'string', default: '${window.timezone}' },
 });
 
 /** Makes the other jobs' inputs for the window, and leaves alone those that are there. */

@@ -43,7 +43,7 @@ const behaviour = (session: Session, rows: number, salt: number, folders: number
 /** Also fills the 12 hours after the window, which is the job's own window when it is triggered in an afternoon. */
 export async function seed(
   session: Session,
-  size: { rows: number; seed: number; timezone?: string },
+  size: { rows: number; seed: number; window: { timezone: string } },
   logger: Logger,
 ): Promise<void> {
   const { start, end } = session.context.window;
@@ -51,7 +51,7 @@ export async function seed(
     const window = { start: new Date(at), end: new Date(at + 12 * HOUR) };
     if (await session.exists(userBehaviour, { window })) logger.debug("The users' behaviour is there already");
     else {
-      const folders = deliveries(window, size.timezone ?? 'UTC');
+      const folders = deliveries(window, size.window.timezone);
       const rows = behaviour(session, Math.ceil(size.rows / 2), size.seed + at / 1000, folders.length)
         .join(session.createDataFrame(folders, { delivery: t.bigint, ...folder }), 'delivery')
         .drop('delivery');

@@ -1,15 +1,9 @@
-import { type Column, concat, type Logger, lit, type Session, type SqlType, t, when } from 'job-submitter';
+import { concat, type Logger, lit, type Session, t, when } from 'job-submitter';
 import { pageViews } from '../../ddl/page_views.ts';
 import { userPageviews } from '../../ddl/user_pageviews.ts';
-
-type Integer = Column<SqlType<'bigint'>>;
+import { type Integer, scatter } from './scatter.ts';
 
 const VIEWS_PER_EMAIL = 10;
-const PRIME = 2_147_483_647n;
-
-/** Scatters row numbers by arithmetic alone, which gives the same on every engine. */
-const scatter = (id: Integer, seed: number): Integer =>
-  id.plus(BigInt(seed)).times(48_271n).mod(PRIME).times(48_271n).mod(PRIME);
 
 const emailOf = (user: Integer) => concat('user', user.cast(t.string), '@example.com');
 
