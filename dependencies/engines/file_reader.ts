@@ -115,7 +115,8 @@ export interface FileReader {
   readonly remote?: RemoteFiles;
   /** Whether the engine fails on a gzip file that is cut short, and does not just stop at the cut. */
   readonly checksGzip: boolean;
-  parquetGroups(files: readonly string[]): Promise<readonly ParquetGroup[]>;
+  /** A column among `notNull` is not nullable in a group's schema if the files' statistics vouch for that. */
+  parquetGroups(files: readonly string[], notNull?: readonly string[]): Promise<readonly ParquetGroup[]>;
   /** The scan's rows. Each value is checked as a later query uses it, so that no pass is spent on checking. */
   scan(scan: Scan): Promise<Relation>;
   /** For each row that does not fit: `file`, `row`, the place of its first bad `column`, and all columns as text. */

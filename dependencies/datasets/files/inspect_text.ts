@@ -65,6 +65,9 @@ async function inspect(reading: Reading, file: DataFile, head: Uint8Array): Prom
 export async function inspectTexts(reading: Reading): Promise<TextFile[]> {
   const inspected: (TextFile | undefined)[] = [];
   const files = reading.files.filter((file) => file.size > 0);
+  // Spark leaves an empty file for a task without rows. Any other may be what a failed export left.
+  const empty = reading.files.find(({ size, name }) => size === 0 && !name.startsWith('part-'));
+  if (empty) reading.scope.logger.warn(`${empty.location} is an empty file, so it gives no rows.`);
   for (let from = 0; from < files.length; from += FILES_AT_ONCE) {
     const batch = files.slice(from, from + FILES_AT_ONCE);
     const heads = await reading.tree.heads(batch, SAMPLE_BYTES);

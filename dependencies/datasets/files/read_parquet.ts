@@ -64,7 +64,8 @@ function badRowOf(scans: readonly Scan[], failure: ScanFailure): BadRow {
   const { field, stored, quotable = false } = scan?.columns[failure.column ?? 0] ?? {};
   const [from, to] = [stored, field].map((column) => column && typeToDdl(column.type));
   let problem = `is stored as ${from}, and cannot be read as ${to} without loss`;
-  if (from === to && failure.value && field?.type.kind === 'timestamp_ntz') problem = 'is finer than a microsecond';
+  if (from === 'timestamp_ntz' && failure.value && to?.startsWith('timestamp'))
+    problem = 'is followed by nanoseconds, which a timestamp would lose';
   else if (from === to && field && isNested(field.type)) problem = 'is or holds a null that is declared notNull';
   else if (from === to || (quotable && failure.value === undefined)) {
     problem = 'is not allowed, since the column is declared notNull';
@@ -104,20 +105,25 @@ function unreadable(files: readonly DataFile[], message: string, mayQuote: boole
 }
 
 /** The files' schemas, or which of them is not Parquet. */
-export async function parquetGroupsOf({
-  reader,
-  files,
-}: Pick<Reading, 'reader' | 'files'>): Promise<readonly ParquetGroup[]> {
+export async function parquetGroupsOf(
+  { reader, files }: Pick<Reading, 'reader' | 'files'>,
+  notNull: readonly string[] = [],
+): Promise<readonly ParquetGroup[]> {
   const empty = files.find((file) => file.size === 0);
   if (empty) throw new BadDataError(`${empty.location} is empty, which no finished Parquet file is.`);
-  return reader.parquetGroups(files.map((file) => file.location)).catch((error: unknown) => {
-    throw (error instanceof QueryError && unreadable(files, error.message, true)) || error;
-  });
+  return reader
+    .parquetGroups(
+      files.map((file) => file.location),
+      notNull,
+    )
+    .catch((error: unknown) => {
+      throw (error instanceof QueryError && unreadable(files, error.message, true)) || error;
+    });
 }
 
 export async function readParquet(reading: Reading): Promise<ReadRows> {
   const { reader, dataset, files, badRows } = reading;
-  const groups = await parquetGroupsOf(reading);
+  const groups = await parquetGroupsOf(reading, namesOf(dataset.schema.filter((field) => !field.nullable)));
   const byLocation = new Map(files.map((file) => [file.location, file]));
   const scans = groups.flatMap((group) => {
     const members = group.files.map((location) => byLocation.get(location) as DataFile);

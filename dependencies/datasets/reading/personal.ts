@@ -27,7 +27,7 @@ function hmac(value: Expression, input: Relation): Expression {
   const digest = (pad: string, bytes: Expression) =>
     call('sha2', call('concat', columnOf(input, pad), bytes), literal(256));
   const bytes = value.type.kind === 'binary' ? value : cast(cast(value, STRING), BINARY);
-  return digest(OUTER, cast(digest(INNER, bytes), BINARY));
+  return digest(OUTER, call('unhex', digest(INNER, bytes)));
 }
 
 /** What the environment's policy does to the `hidden` columns of a dataset's rows. */

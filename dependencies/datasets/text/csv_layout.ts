@@ -12,6 +12,9 @@ const SAMPLED_ROWS = 200;
 /** What Spark, Hive and we call the files of a dataset. No spreadsheet has padded these with blank rows. */
 const MACHINE_WRITTEN = /\/part-[^/]*$/;
 
+/** Nor has one saved a file of this size, where looking for blank rows would mean reading every column. */
+const LARGEST_SPREADSHEET = 128 * 2 ** 20;
+
 export const isBlank = ({ cells, problem }: CsvRow): boolean => !problem && cells.every((cell) => !cell?.trim());
 
 const namesIn = (row: CsvRow): string[] => row.cells.map((cell) => cell ?? '');
@@ -26,7 +29,11 @@ export function dialectsOf({ settings, option }: Pick<Expected, 'settings' | 'op
   if (delimiter === '' || delimiter === quote || /[\r\n]/.test(delimiter ?? '')) {
     throw new UsageError(`${option('delimiter')} must be a character such as ; or \\t, other than the quote.`);
   }
-  return (delimiter ? [delimiter] : DELIMITERS).map((each) => ({ delimiter: each, quote, escape: escaper }));
+  // Spark, by default, puts a backslash before a quote.
+  const escapes = settings.escape === undefined && quote && text.includes(`\\${quote}`) ? [quote, '\\'] : [escaper];
+  return escapes.flatMap((mark) =>
+    (delimiter ? [delimiter] : DELIMITERS).map((each) => ({ delimiter: each, quote, escape: mark })),
+  );
 }
 
 /** The sample's first rows, below those that `skip_rows` and Excel's `sep=` line take. */
@@ -117,7 +124,7 @@ function readerOf(rules: Rules, option: Expected['option']): RecordReader {
           continue;
         }
         const problem = problemOf(row);
-        reader.sawUntidy ||= !problem && row.cells.length !== width;
+        reader.sawUntidy ||= !problem && (row.cells.length !== width || row.isPadded === true);
         records.push({ line: row.line, text: row.text, problem, values: places.map((at) => cellValue(row.cells[at])) });
       }
       return records;
@@ -141,12 +148,13 @@ function layoutOf(header: Header, sample: Sample, expected: Expected): Layout {
   // A program that quotes every field has no other way to write null.
   const quotesAll = rows.length > 0 && [row ?? [], rows].flat().every(({ cells, quoted }) => quoted === cells.length);
   const isMachineWritten = MACHINE_WRITTEN.test(location);
+  const isBulk = sample.size > LARGEST_SPREADSHEET && names.length > 1 && !rows.some(isBlank);
   const rules: Rules = {
     ...header,
     places,
     width: row ? names.length : Math.max(names.length, rows[0]?.cells.length ?? 0),
     nullValues: settings.null_values ?? (quotesAll && !isMachineWritten ? [''] : []),
-    keepsEmptyRows: settings.keep_empty_rows ?? isMachineWritten,
+    keepsEmptyRows: settings.keep_empty_rows ?? (isMachineWritten || isBulk),
     trims:
       settings.trim ??
       (row !== undefined && names.length > 1 && names.slice(1).every((name) => /^\s/.test(name)) && row.quoted === 0),
@@ -173,7 +181,6 @@ function layoutOf(header: Header, sample: Sample, expected: Expected): Layout {
     mayUseDecimalComma: dialect.delimiter === ';',
     direct: isDirect ? { format, stored, sources: places.map((place) => stored[place]) } : undefined,
     reader: () => readerOf(rules, option),
-    // Spark, by default, puts a backslash before a quote.
     instead: ({ text }) =>
       settings.escape === undefined && dialect.escape !== '\\' && text.includes(`\\${dialect.quote}`)
         ? layoutOf({ ...header, dialect: { ...dialect, escape: '\\' } }, sample, expected)

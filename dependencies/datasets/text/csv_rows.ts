@@ -13,6 +13,8 @@ export interface CsvRow {
   /** How many of the cells were in quotes. */
   readonly quoted: number;
   readonly text: string;
+  /** Whether spaces stood outside a field's quotes, which the engines do not treat alike. */
+  readonly isPadded?: boolean | undefined;
   /** Why the line cannot be split. */
   readonly problem?: string;
 }
@@ -20,7 +22,7 @@ export interface CsvRow {
 /** A quote that is still open after this many characters is taken to be a mistake. */
 const LONGEST_ROW = 1 << 24;
 
-type Split = { readonly cells: (string | null)[]; readonly quoted: number; readonly end: number };
+type Split = Pick<CsvRow, 'cells' | 'quoted' | 'isPadded'> & { readonly end: number };
 
 /**
  * Splits CSV text, which may come in parts, into rows. Unlike the libraries it tells `""` from nothing at full speed,
@@ -45,7 +47,7 @@ export class CsvSplitter {
     while (at < text.length && rows.length < most) {
       const lineEnd = this.#endOfLine(text, at);
       const first = text.slice(at, lineEnd);
-      const split =
+      const split: Split | 'open' | 'stray' =
         quote !== '' && first.includes(quote)
           ? this.#splitQuoted(text, at)
           : { cells: first.split(delimiter).map((cell) => cell || null), quoted: 0, end: lineEnd };
@@ -55,7 +57,7 @@ export class CsvSplitter {
       const line = this.#line;
       if (typeof split === 'object') {
         const whole = end === lineEnd ? first : text.slice(at, end);
-        rows.push({ line, cells: split.cells, quoted: split.quoted, text: whole });
+        rows.push({ line, cells: split.cells, quoted: split.quoted, isPadded: split.isPadded, text: whole });
         if (end !== lineEnd) this.#line += whole.match(/\r\n|\r|\n/g)?.length ?? 0;
       } else {
         const problem = split === 'open' ? 'a quote is never closed' : 'text follows the closing quote of a field';
@@ -76,10 +78,13 @@ export class CsvSplitter {
 
   #splitQuoted(text: string, start: number): Split | 'open' | 'stray' {
     const { delimiter, quote } = this.#dialect;
-    const skipSpaces = (from: number): number =>
-      text[from] === ' ' && delimiter !== ' ' ? skipSpaces(from + 1) : from;
+    const skipSpaces = (from: number): number => {
+      let end = from;
+      while (text[end] === ' ' && delimiter !== ' ') end += 1;
+      return end;
+    };
     const cells: (string | null)[] = [];
-    let [at, quoted, lineEnd] = [start, 0, -1];
+    let [at, quoted, lineEnd, isPadded] = [start, 0, -1, false];
     for (;;) {
       const opening = skipSpaces(at);
       if (text[opening] === quote) {
@@ -87,6 +92,7 @@ export class CsvSplitter {
         if (!field) return 'open';
         cells.push(field.value);
         quoted += 1;
+        isPadded ||= opening > at || skipSpaces(field.end) > field.end;
         at = skipSpaces(field.end);
       } else {
         if (lineEnd < at) lineEnd = this.#endOfLine(text, at);
@@ -95,7 +101,7 @@ export class CsvSplitter {
         cells.push(text.slice(at, end) || null);
         at = end;
       }
-      if (at >= text.length || text[at] === '\n' || text[at] === '\r') return { cells, quoted, end: at };
+      if (at >= text.length || text[at] === '\n' || text[at] === '\r') return { cells, quoted, isPadded, end: at };
       if (!text.startsWith(delimiter, at)) return 'stray';
       at += delimiter.length;
     }

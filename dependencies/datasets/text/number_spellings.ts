@@ -9,9 +9,16 @@ const spelling = (mark: string, groups: string): RegExp =>
 const SPACES = " '\u2019\u00a0\u202f\u2009";
 const SPELLINGS = { '.': spelling('.', `,${SPACES}`), ',': spelling(',', `.${SPACES}`) };
 
+/** Accountants write a minus as brackets or at the end, and East Asian keyboards type wide digits. */
+function plainSigns(text: string): string {
+  if (!/[^\w.,+]/.test(text)) return text;
+  const narrow = text.replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize('NFKC')).replace('\u2212', '-');
+  return narrow.replace(/^\((\d.*)\)$|^(\d.*)-$/, '-$1$2');
+}
+
 /** A number that has this decimal mark, and perhaps groups of thousands, spelt plainly: `1.234,5` is `1234.5`. */
 export function readNumber(text: string, mark: DecimalMark): string | undefined {
-  const [, sign, whole, fraction, exponent] = SPELLINGS[mark].exec(text.replace(/^\u2212/, '-')) ?? [];
+  const [, sign, whole, fraction, exponent] = SPELLINGS[mark].exec(plainSigns(text)) ?? [];
   if (whole === undefined || whole.includes(mark)) return undefined;
   const digits = whole.replace(/\D/g, '') || '0';
   return `${sign === '-' ? '-' : ''}${digits}${fraction ? `.${fraction}` : ''}${exponent ? `e${exponent}` : ''}`;

@@ -17,6 +17,8 @@ export interface Expected {
 export interface Sample {
   readonly text: string;
   readonly isWhole: boolean;
+  /** Of the whole file, in bytes. */
+  readonly size: number;
   readonly gzip: boolean;
 }
 

@@ -52,7 +52,7 @@ export async function openText(
   const decoder = await decoderFor(encoding ?? (isUtf8 ? UTF8 : WINDOWS_1252), option('encoding'));
   const text = decoder.write(bytes);
   const hasOddEnds = /\r[^\n]/.test(text) || (text.includes('\r') && /[^\r]\n/.test(text));
-  return { text, isWhole, gzip, encoding, isPlain: isUtf8 && !hasOddEnds, hasMark: marked !== undefined };
+  return { text, isWhole, size, gzip, encoding, isPlain: isUtf8 && !hasOddEnds, hasMark: marked !== undefined };
 }
 
 /** The encoding of all of a file that is on the local disk. */

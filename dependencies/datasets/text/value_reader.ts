@@ -195,6 +195,7 @@ export class ValueReader {
 
   #spellingHint(text: string, { kind }: DataType): string {
     if (!/\d/.test(text) || !(kind === 'date' || kind.startsWith('timestamp'))) return '';
+    if (/^\d{5}(\.\d+)?$/.test(text)) return ". If it is a spreadsheet's day number, format the column as dates there";
     const option = this.#expected.option(kind === 'date' ? 'date_format' : 'timestamp_format');
     return `. For another spelling, set ${option} to a pattern such as dd/MM/yy`;
   }

@@ -38,6 +38,12 @@ function readCall(scan: Scan): string {
   return `read_json(${common}, ${compression}, ${columns}, format = '${layout}')`;
 }
 
+/** A check for nulls keeps a filter from skipping row groups. Above this many rows it pays to ask if one is needed. */
+const MANY_ROWS = 100_000;
+
+/** DuckDB may give a path back with Windows' own separator. */
+const slashed = (path: string): string => path.replaceAll('\\', '/');
+
 let views = 0;
 
 export function createFileReader(driver: DuckDbDriver): FileReader {
@@ -57,13 +63,14 @@ export function createFileReader(driver: DuckDbDriver): FileReader {
         const tests = nanosecondColumns.has(stored) ? [`coalesce(epoch_ns(${sql}) % 1000, 0) = 0`] : [];
         return { value: isParquet ? `(CAST(${sql} AS ${dialect.type(stored.type)}))` : sql, tests };
       },
-      ofFile: (values) => `${list(values)}[list_position(${list(scan.files)}, replace(${FILE}, '\\', '/'))]`,
+      ofFile: (values) =>
+        `${list(values)}[list_position(${list(scan.files.map(slashed))}, replace(${FILE}, '\\', '/'))]`,
     };
   }
 
-  function storedField(name: string, type: DuckDBType, isInt96: boolean): Field {
+  function storedField(name: string, type: DuckDBType, isInt96: boolean, nullable: boolean): Field {
     try {
-      const field = { name, type: isInt96 ? TIMESTAMP : fromDuckDbType(type, name), nullable: true };
+      const field = { name, type: isInt96 ? TIMESTAMP : fromDuckDbType(type, name), nullable };
       if (type.typeId === DuckDBTypeId.TIMESTAMP_NS) nanosecondColumns.add(field);
       return field;
     } catch (error) {
@@ -73,7 +80,7 @@ export function createFileReader(driver: DuckDbDriver): FileReader {
     }
   }
 
-  const parquetGroups = (files: readonly string[]): Promise<ParquetGroup[]> =>
+  const parquetGroups = (files: readonly string[], notNull: readonly string[] = []): Promise<ParquetGroup[]> =>
     driver.withConnection(async (execute, connection) => {
       const parts =
         "concat_ws(':', name, type, repetition_type, num_children, converted_type, scale, precision, logical_type)";
@@ -83,18 +90,34 @@ export function createFileReader(driver: DuckDbDriver): FileReader {
           FROM parquet_schema(${fileList(files)}) GROUP BY file_name
         ) JOIN parquet_file_metadata(${fileList(files)}) USING (file_name) GROUP BY shape ORDER BY 1`,
       );
+      const given = new Map(files.map((file) => [slashed(file), file]));
       const groups: ParquetGroup[] = [];
       for (const [names, rowCount, int96] of shapes as [string[], bigint, string[] | null][]) {
+        const full =
+          notNull.length > 0 && rowCount > MANY_ROWS
+            ? await execute(
+                `SELECT path_in_schema FROM parquet_metadata(${fileList(names)}) GROUP BY 1 HAVING bool_and(stats_null_count IS NOT DISTINCT FROM 0)`,
+              )
+            : [];
         const first = fileList(names.slice(0, 1));
         const statement = await connection
           .prepare(`FROM read_parquet(${first}, hive_partitioning = false)`)
           .catch((error: unknown) => Promise.reject(new QueryError(undefined, `${names[0]}: ${messageOf(error)}`)));
         const schema = Array.from({ length: statement.columnCount }, (_, at) => {
           const [name, type] = [statement.columnName(at), statement.columnType(at)];
-          return storedField(name, type, type.typeId === DuckDBTypeId.TIMESTAMP && Boolean(int96?.includes(name)));
+          return storedField(
+            name,
+            type,
+            type.typeId === DuckDBTypeId.TIMESTAMP && Boolean(int96?.includes(name)),
+            !full.some(([path]) => path === name),
+          );
         });
         statement.destroySync();
-        groups.push({ files: names, schema, rowCount: Number(rowCount) });
+        groups.push({
+          files: names.map((name) => given.get(slashed(name)) ?? name),
+          schema,
+          rowCount: Number(rowCount),
+        });
       }
       return groups;
     });

@@ -109,7 +109,8 @@ export function createFileReader(driver: SparkDriver): FileReader {
     try {
       const options = { ...AS_LISTED, mergeSchema: String(files.length > 1) };
       const view = await driver.load({ format: 'parquet', paths: pathsOf(files), options });
-      return [{ files, schema: await driver.describe(`SELECT * FROM ${view}`), rowCount: undefined }];
+      const schema = (await driver.describe(`SELECT * FROM ${view}`)).map((field) => ({ ...field, nullable: true }));
+      return [{ files, schema, rowCount: undefined }];
     } catch (error) {
       if (!(error instanceof QueryError)) throw error;
       if (files.length === 1) throw new QueryError(undefined, `${error.message.split('\n')[0]} (${files[0]})`);

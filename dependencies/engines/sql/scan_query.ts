@@ -29,7 +29,10 @@ function conversionOf(column: ScanColumn, scan: Scan, source: ScanSource, dialec
   const nulls = scan.format.kind === 'csv' ? scan.format.nullValues.map(dialect.text) : [];
   const sql =
     nulls.length > 0 ? `CASE WHEN ${raw.value} NOT IN (${nulls.join(', ')}) THEN ${raw.value} END` : raw.value;
-  const { value, tests } = new Converter(dialect, scan.doubts).convert(sql, stored.type, field);
+  const { value, tests } = new Converter(dialect, scan.doubts).convert(sql, stored.type, {
+    type: field.type,
+    nullable: field.nullable || !stored.nullable,
+  });
   if (scan.format.kind !== 'tidied') return { value, tests: [...raw.tests, ...tests] };
   const bad = source.column({ name: BAD_COLUMNS, type: STRING, nullable: true }).value;
   return { value, tests: [`(${bad} IS NULL OR ${bad} NOT LIKE '%,${scan.columns.indexOf(column)},%')`, ...tests] };
@@ -59,10 +62,11 @@ function failure(scan: Scan, source: ScanSource, dialect: ScanDialect, column?: 
 function csvRowTests(format: CsvFormat, cells: readonly string[], dialect: ScanDialect) {
   const { header = [], keepsEmptyRows, nullValues } = format;
   const filled = cells.map((cell) => (nullValues.includes('') ? `${cell} <> ''` : `${cell} IS NOT NULL`));
-  const repeated = header.slice(1, 3).map((name, at) => `${cells[at + 1]} = ${dialect.text(name)}`);
+  // The first column alone is tested, so that no other need be read. A false alarm only has the file tidied.
+  const names = ['', '\ufeff'].map((mark) => `${cells[0]} = ${dialect.text(mark + header[0])}`);
   return {
     isRow: keepsEmptyRows ? undefined : `(${filled.join(' OR ')})`,
-    isHeader: repeated.length > 0 ? repeated.join(' AND ') : undefined,
+    isHeader: header.length > 1 ? names.join(' OR ') : undefined,
   };
 }
 

@@ -3,7 +3,7 @@ import { copyFileSync, mkdirSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { planOf } from '../../../dependencies/frame/plan_of.ts';
-import { defineDataset, t } from '../../../dependencies/index.ts';
+import { defineDataset, max, t, when } from '../../../dependencies/index.ts';
 import { writeFiles } from '../../support/folders.ts';
 import { testSession } from '../../support/session.ts';
 import { failure, sharedSession } from './files.ts';
@@ -16,7 +16,7 @@ async function parquet(declaration, files) {
   for (const [path, [schema, ...rows]] of Object.entries(files)) {
     const source = at.dataset({ schema }, {});
     const records = rows.map((row) => Object.fromEntries(Object.keys(schema).map((name, place) => [name, row[place]])));
-    await at.session.write(source, at.session.createDataFrame(records, schema));
+    await at.session.write(source, at.session.createDataFrame(records, schema).coalesce(1));
     const written = readdirSync(join(at.root, source.name)).find((name) => /^part.*parquet$/.test(name));
     const target = join(at.root, dataset.name, path);
     mkdirSync(dirname(target), { recursive: true });
@@ -110,6 +110,24 @@ describe('Parquet', () => {
     expect(await kept.select('line', 'column', 'value').collect()).toEqual([
       { line: 2n, column: 'fraction', value: '2.7' },
     ]);
+  });
+
+  test('a null is found in a large file, whose statistics are asked first', async () => {
+    const loose = at.dataset({ schema: { id: t.bigint, gap: t.bigint } }, {});
+    await at.session.write(
+      loose,
+      at.session.range(100_001).withColumn('gap', (c) => when(c.id.ne(77), c.id)),
+    );
+    const frame = at.session.read(
+      defineDataset({ ...loose, schema: { id: t.bigint.notNull(), gap: t.bigint.notNull() } }),
+    );
+    expect(
+      await frame
+        .select('id')
+        .filter((c) => c.id.eq(5))
+        .collect(),
+    ).toEqual([{ id: 5n }]);
+    expect(await failure(frame.agg((c) => ({ most: max(c.gap) })).collect())).toContain("row 78, column 'gap'");
   });
 
   test('a file that is not Parquet is named', async () => {

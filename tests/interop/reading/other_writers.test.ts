@@ -87,8 +87,7 @@ test.for(['duckdb', 'spark'])('%s reads what pyarrow wrote', async (engine) => {
   expect(await (await session.readFile('int96')).collect()).toEqual([{ at }, { at: null }]);
 
   const nanos = session.read(defineDataset({ name: 'nanos', schema: { id: t.int, at: t.timestamp_ntz } }));
-  expect(await nanos.filter((c) => c.id.eq(1)).collect()).toEqual([{ id: 1, at: '1970-01-01T00:00:00.000001' }]);
-  await expect(nanos.collect()).rejects.toThrow(/row 2, column 'at'/);
+  await expect(nanos.collect()).rejects.toThrow(engine === 'spark' ? /NANOS/ : /row 2, column 'at'.*nanoseconds/);
 });
 
 test('a store that only the cluster reaches is read by window, untidy files too', async () => {
