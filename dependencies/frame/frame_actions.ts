@@ -39,6 +39,11 @@ export class FrameActions implements Actions<Shape> {
     this.runner = runner;
   }
 
+  /** The session that runs a frame. */
+  static runnerOf(frame: object): Runner {
+    return (frame as FrameActions).runner;
+  }
+
   count(): Promise<number> {
     return this.runner.track('count()', async () => Number((await this.runner.collect(countRows(this[PLAN])))[0]?.[0]));
   }

@@ -79,7 +79,7 @@ function toParameter(name: string, value: Operand): Expression {
   throw new QueryError(undefined, `The parameter '${name}' needs a constant, such as 1, 'text', a Date or null.`);
 }
 
-export function createFrames({ runner, engine, track }: Scope): Frames {
+export function createFrames({ runner, engine, track }: Pick<Scope, 'runner' | 'engine' | 'track'>): Frames {
   const shaped = <S extends Shape>(plan: Relation, shape: S | undefined): DataFrame<S> =>
     frameOf(shape === undefined ? plan : toColumns(plan, toSchema(shape)), runner);
 
