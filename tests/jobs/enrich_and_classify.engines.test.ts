@@ -37,7 +37,7 @@ test('enrich_events puts each event in exactly one output', async () => {
 
 test("classified_ads keeps the distinct views of each hour's latest delivery", async () => {
   const { session, root } = await testSession({ engine: 'duckdb', overrides: ['window.size=12h'] });
-  await seed(session, { rows: 400, seed: 1 }, { debug: () => {} });
+  await seed(session, { rows: 400, seed: 1, window: { timezone: 'UTC' } }, { debug: () => {} });
 
   const record = await run('classified_ads', root, '2024-03-10T00:00');
   expect(record).toMatchObject({ status: 'succeeded', outputs: [{ partitions: ['dt=2024-03-10/hour=0'] }] });
