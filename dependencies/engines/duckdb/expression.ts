@@ -1,5 +1,5 @@
 import type { Expression } from '../../plan/expressions.ts';
-import { type DataType, isNumeric } from '../../plan/types.ts';
+import { type DataType, isFloating, isIntegral } from '../../plan/types.ts';
 import { type ColumnSql, type ExpressionDialect, writeExpression } from '../sql/write_expression.ts';
 import { aggregates } from './functions/aggregates.ts';
 import { arithmetic } from './functions/arithmetic.ts';
@@ -20,7 +20,8 @@ export { identifier, literalSql, stringSql, typeSql } from './syntax.ts';
 
 /** Some of DuckDB's functions give an untyped null for a constant that is null, which a file would store as an integer. */
 function keepType(sql: string, type: DataType, outermost: boolean): string {
-  const typed = sql.startsWith('CAST(') || (sql.startsWith('(') && (type.kind === 'boolean' || isNumeric(type)));
+  const plainOperator = sql.startsWith('(') && (type.kind === 'boolean' || isIntegral(type) || isFloating(type));
+  const typed = plainOperator || sql.startsWith('CAST(');
   return !typed && (outermost || sql.includes('(NULL AS ')) ? as(sql, type) : sql;
 }
 

@@ -114,7 +114,7 @@ export const GAPS = [
   },
   {
     functions: ['plus', 'minus', 'mod', 'div'],
-    note: 'Fails on decimals whose values need nearly all of 38 digits, where Spark rounds.',
+    note: 'Fails where a decimal needs more than 38 digits at the larger of the two scales, or a divisor has all 38. Spark rounds.',
     source: "lit('9e19', t.decimal(38, 18)).plus(lit('9e19', t.decimal(38, 18)))",
     spark: '"180000000000000000000.00000000000000000"',
     duckdb: 'NUMERIC_VALUE_OUT_OF_RANGE',
