@@ -113,7 +113,7 @@ test('the embedded engine and deltalake read what Spark wrote, and each engine k
     [1, 10, D1],
     [2, 20, D2],
   ]);
-  expect(await stored((await onSpark(root, 'datasets.sales.timestamp=2999-01-01')).session, table)).toHaveLength(5);
+  expect(await stored((await onSpark(root, 'datasets.sales.timestamp=2199-01-01')).session, table)).toHaveLength(5);
 });
 
 test('every type and awkward partition values pass between the engines, and statistics hide no row', async () => {
