@@ -23,19 +23,26 @@ const MODES = {
   merge: [{ mode: 'merge', keys: ['id'], update: { amount: 'sum' } }, NEW.with(0, [1, 15, D1])],
 };
 
-const JOB = `
+const DDL = `
 import { defineDataset, t } from 'job-submitter';
 const schema = { id: t.int, amount: t.int, dt: t.date };
-const sales = defineDataset({ name: 'sales', schema, partitionBy: { dt: 'date' } });
+export const sales = defineDataset({ name: 'sales', schema, partitionBy: { dt: 'date' } });`;
+
+const JOB = `
+import { sales } from '../ddl/sales.mjs';
 export async function run(session, { writes }) {
   for (const [options, rows] of writes) {
     const named = rows.map(([id, amount, dt]) => ({ id, amount, dt }));
-    await session.write(sales, session.createDataFrame(named, schema), options);
+    await session.write(sales, session.createDataFrame(named, sales.schema), options);
   }
 }`;
 
 function writer(overrides: string[], writes) {
-  const project = tempFolder({ 'jobs/writer.mjs': JOB, 'configs/config.json': JSON.stringify({ writes }) });
+  const project = tempFolder({
+    'ddl/sales.mjs': DDL,
+    'jobs/writer.mjs': JOB,
+    'configs/config.json': JSON.stringify({ writes }),
+  });
   return ['--project', project, '--job', 'writer', '--window-start', D1, `run.state_dir=${project}/runs`, ...overrides];
 }
 

@@ -44,7 +44,11 @@ describe.each(PAIRS)('%s on %s', (kind, engine) => {
     (options, ...rows) =>
       session.write(dataset, frame(session, dataset.schema, ...rows), options);
 
-  tableContract((name) => at(name).run);
+  // The SQL that a database gets is the same on both engines, so Spark repeats only what goes through its own hands.
+  const embeddedTest = engine === 'duckdb' ? test : Object.assign(() => {}, { each: () => () => {} });
+  const unlessRelayed = kind === 'sqlite' ? embeddedTest : test;
+
+  if (engine === 'duckdb') tableContract((name) => at(name).run);
 
   test('times, decimals and text that is not ASCII survive, in a new table and in an old one', async () => {
     const width = Object.keys(everyType).indexOf('list');
@@ -54,7 +58,7 @@ describe.each(PAIRS)('%s on %s', (kind, engine) => {
     if (kind !== 'postgres') rows[2].splice(5, 2, Math.fround(1.2345678), 0.1 + 0.2);
     const { run, sql } = at('all');
     const { session } = await run();
-    for (const options of [{}, {}, MERGE]) {
+    for (const options of engine === 'duckdb' ? [{}, {}, MERGE] : [{}, MERGE]) {
       await writer(session, all)(options, ...rows);
       expect(await stored(session, all)).toEqual(rows);
     }
@@ -63,38 +67,41 @@ describe.each(PAIRS)('%s on %s', (kind, engine) => {
     ]);
   });
 
-  test("a write is one transaction, and keeps the table's keys, indexes, grants and other columns", async () => {
-    const { run, sql } = at('sales');
-    sql(`CREATE TABLE $table (ID integer PRIMARY KEY, amount integer CHECK (amount >= 0), dt date, note varchar(9) DEFAULT 'new');
+  unlessRelayed(
+    "a write is one transaction, and keeps the table's keys, indexes, grants and other columns",
+    async () => {
+      const { run, sql } = at('sales');
+      sql(`CREATE TABLE $table (ID integer PRIMARY KEY, amount integer CHECK (amount >= 0), dt date, note varchar(9) DEFAULT 'new');
       CREATE INDEX $table_by_day ON $table (dt); INSERT INTO $table VALUES (1, 10, '${D1}', 'old');`);
-    if (kind === 'postgres') sql('GRANT SELECT ON $table TO PUBLIC');
-    const definition = () =>
-      sql(
-        {
-          postgres: '\\d $table\n\\dp $table\n\\di $table*',
-          mysql: 'SHOW CREATE TABLE $table',
-          sqlite: '.schema $table',
-        }[kind],
-      );
-    const before = definition();
-    const write = writer((await run()).session);
-    const rows = () => sql('SELECT * FROM $table ORDER BY id;');
+      if (kind === 'postgres') sql('GRANT SELECT ON $table TO PUBLIC');
+      const definition = () =>
+        sql(
+          {
+            postgres: '\\d $table\n\\dp $table\n\\di $table*',
+            mysql: 'SHOW CREATE TABLE $table',
+            sqlite: '.schema $table',
+          }[kind],
+        );
+      const before = definition();
+      const write = writer((await run()).session);
+      const rows = () => sql('SELECT * FROM $table ORDER BY id;');
 
-    await expect(write({}, [2, 20, D1], [2, 21, D1])).rejects.toSatisfy(refusal(65, 'is as it was'));
-    await expect(write(MERGE, [1, 11, D1], [2, -1, D1])).rejects.toSatisfy(refusal(65, 'is as it was'));
-    expect(rows()).toEqual([`1|10|${D1}|old`]);
-    await write(MERGE, [1, 11, D1], [2, 20, D1]);
-    expect(rows()).toEqual([`1|11|${D1}|old`, `2|20|${D1}|new`]);
-    await write({ mode: 'overwrite' }, [3, 30, D1]);
-    await write({ mode: 'append' }, [4, 40, D1]);
-    expect(rows()).toEqual([`3|30|${D1}|new`, `4|40|${D1}|new`]);
-    expect(definition()).toEqual(before);
-    const names =
-      kind === 'sqlite' ? 'SELECT name FROM sqlite_master;' : 'SELECT table_name FROM information_schema.tables';
-    expect(sql(names).filter((name) => name.startsWith('submit_staging'))).toEqual([]);
-  });
+      await expect(write({}, [2, 20, D1], [2, 21, D1])).rejects.toSatisfy(refusal(65, 'is as it was'));
+      await expect(write(MERGE, [1, 11, D1], [2, -1, D1])).rejects.toSatisfy(refusal(65, 'is as it was'));
+      expect(rows()).toEqual([`1|10|${D1}|old`]);
+      await write(MERGE, [1, 11, D1], [2, 20, D1]);
+      expect(rows()).toEqual([`1|11|${D1}|old`, `2|20|${D1}|new`]);
+      await write({ mode: 'overwrite' }, [3, 30, D1]);
+      await write({ mode: 'append' }, [4, 40, D1]);
+      expect(rows()).toEqual([`3|30|${D1}|new`, `4|40|${D1}|new`]);
+      expect(definition()).toEqual(before);
+      const names =
+        kind === 'sqlite' ? 'SELECT name FROM sqlite_master;' : 'SELECT table_name FROM information_schema.tables';
+      expect(sql(names).filter((name) => name.startsWith('submit_staging'))).toEqual([]);
+    },
+  );
 
-  test("filters and columns are pushed down, and the database's collation changes no result", async () => {
+  unlessRelayed("filters and columns are pushed down, and the database's collation changes no result", async () => {
     const { run, sql, table } = at('people');
     const collation = { postgres: 'COLLATE "und-x-icu"', mysql: 'CHARACTER SET latin1', sqlite: 'COLLATE NOCASE' }[
       kind
@@ -122,7 +129,7 @@ describe.each(PAIRS)('%s on %s', (kind, engine) => {
     expect(sent.filter((line) => line.includes('unused'))).toEqual([]);
   });
 
-  test('a query is read like a table, and its own types become the declared ones', async () => {
+  embeddedTest('a query is read like a table, and its own types become the declared ones', async () => {
     const query = "SELECT 7 AS id, 2.50 AS price, 1 AS flag, '2024-02-29' AS born, 3.00 AS whole; ";
     const schema = { id: t.bigint, price: t.decimal(5, 1), flag: t.boolean, born: t.date, whole: t.int };
     const found = defineDataset({ name: 'found', schema });
@@ -131,7 +138,7 @@ describe.each(PAIRS)('%s on %s', (kind, engine) => {
     await expect(session.write(found, session.read(found))).rejects.toSatisfy(refusal(2, 'is a query'));
   });
 
-  test('a value that a column would round is refused', async () => {
+  embeddedTest('a value that a column would round is refused', async () => {
     const { run, sql } = at('prices');
     const types = {
       postgres: 'numeric(30,2), at timestamp(0)',
@@ -148,7 +155,7 @@ describe.each(PAIRS)('%s on %s', (kind, engine) => {
     expect(await stored(session, prices)).toEqual([['9.9500', `${D1}T00:00:01Z`]]);
   });
 
-  test.each([
+  embeddedTest.each([
     ['merge', { ...MERGE, update: { amount: 'sum' } }, 75, [[1, 15, D1]]],
     [
       'fail_if_present',

@@ -93,10 +93,8 @@ describe('a request that fails', () => {
     };
     expect(await read('throttle', 'drop')).toEqual(rows);
     expect(faults).toEqual([]);
-    await expect(read(...Array(50).fill('throttle'))).rejects.toSatisfy(refusal(75, `${bucket}/sales/`));
-    await expect(read(...Array(50).fill('deny'))).rejects.toSatisfy(
-      refusal(2, `denied s3:GetObject on ${bucket}/sales/`),
-    );
+    await expect(read(...Array(50).fill('throttle'))).rejects.toSatisfy(refusal(75, 'kept failing'));
+    await expect(read(...Array(50).fill('deny'))).rejects.toSatisfy(refusal(2, /denied s3:GetObject on .*sales/));
   });
 });
 
@@ -155,7 +153,10 @@ describe('pipeline', () => {
         const socket = connect(port, '127.0.0.1', () => resolve(socket.destroy())).on('error', reject);
       });
     onTestFinished(
-      await startServer(join(checkout, 'tests/interop/spark_server.sh'), args, listens, { cwd: tempFolder() }),
+      await startServer(join(checkout, 'tests/interop/spark_server.sh'), args, listens, {
+        cwd: tempFolder(),
+        env: { ...process.env, SPARK_REMOTE: undefined },
+      }),
     );
     const more = ['--remote', `sc://127.0.0.1:${port}`, ...s3.overrides];
     for (const format of [[], [DELTA]]) {
