@@ -6,7 +6,7 @@ import { BadDataError, codeOf, messageOf, UsageError } from '../../errors/errors
 export const UTF8 = 'utf-8';
 export const WINDOWS_1252 = 'windows-1252';
 
-const CHUNK_BYTES = 1 << 18;
+const CHUNK_BYTES = 1 << 16;
 
 const MARKS: readonly (readonly [hex: string, encoding: string])[] = [
   ['efbbbf', UTF8],
@@ -107,21 +107,20 @@ export async function detectEncoding(
   let firstInvalid: number | undefined;
   let [hasUtf8, isWestern] = [false, true];
   const look = (text: string): void => {
-    const isAscii = !/[\x80-\xff]/.test(text);
-    for (const line of text.split('\n')) {
-      if (!isAscii && /[\x80-\xff]/.test(line)) {
-        if (isUtf8(Buffer.from(line, 'latin1'))) hasUtf8 ||= UTF8_LETTER.test(line);
-        else firstInvalid ??= lines;
-        isWestern &&= !NOT_WESTERN.test(line);
-      }
-      lines += 1;
+    const isPlain = !/[\x80-\xff]/.test(text);
+    for (const [at, line] of isPlain ? [] : text.split('\n').entries()) {
+      if (!/[\x80-\xff]/.test(line)) continue;
+      if (isUtf8(Buffer.from(line, 'latin1'))) hasUtf8 ||= UTF8_LETTER.test(line);
+      else firstInvalid ??= lines + at;
+      isWestern &&= !NOT_WESTERN.test(line);
     }
+    for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) lines += 1;
   };
   for await (const chunk of chunks) {
     const text = rest + chunk.toString('latin1');
-    const cut = text.lastIndexOf('\n');
-    if (cut >= 0) look(text.slice(0, cut));
-    rest = text.slice(cut + 1);
+    const cut = text.lastIndexOf('\n') + 1;
+    look(text.slice(0, cut));
+    rest = text.slice(cut);
   }
   look(rest);
   if (firstInvalid === undefined) return UTF8;

@@ -10,6 +10,7 @@ import {
   isNumeric,
 } from '../../plan/types.ts';
 import { checkZone, occurrences } from '../../time/zone.ts';
+import { Conventions } from './conventions.ts';
 import { isObject, JsonNumber, jsonText, parseJson, valuesIn } from './json_layout.ts';
 import { atScale, type DecimalMark, readNonFinite, readNumber } from './number_spellings.ts';
 import type { Expected } from './records.ts';
@@ -36,48 +37,10 @@ const TRUTH = new Map<string, string>([
   ...['true', 't', 'yes', 'y', '1'].map((word) => [word, 'true'] as const),
   ...['false', 'f', 'no', 'n', '0'].map((word) => [word, 'false'] as const),
 ]);
+const SHORT_INTEGER = /^-?\d{1,9}$/;
+/** Dates and prices repeat, and reading one takes far longer than looking it up. */
+const MOST_REMEMBERED = 1 << 14;
 const LOOKS_NULL = /^(null|none|nil|n\/?a|#n\/a|nan|nat|\\n|-+|\?)$/i;
-
-/** Which of two conventions each column follows: that of its first value that fits only one, or else the file's. */
-class Conventions<C extends string> {
-  readonly #columns = new Map<string, C>();
-  readonly #assumed = new Map<string, C | undefined>();
-  readonly #choices: readonly [C, C];
-
-  constructor(...choices: [C, C]) {
-    this.#choices = choices;
-  }
-
-  #of(column: string): C | undefined {
-    const seen = new Set(this.#columns.values());
-    return this.#columns.get(column) ?? (seen.size === 1 ? [...seen][0] : undefined);
-  }
-
-  /** Whether a value was read before a later one showed its column's convention. */
-  get wasHasty(): boolean {
-    return [...this.#assumed].some(([column, assumed]) => this.#of(column) !== assumed);
-  }
-
-  startOver(): void {
-    this.#assumed.clear();
-  }
-
-  /** `usual` is what a value is read by when nothing in the file says otherwise. */
-  read<T>(column: string, read: (convention: C) => T | undefined, usual?: C): T | undefined | 'unclear' | 'mixed' {
-    const [first, second] = this.#choices;
-    const [a, b] = [read(first), read(second)];
-    if (a === b || (typeof a === 'object' && JSON.stringify(a) === JSON.stringify(b))) return a;
-    if (a === undefined || b === undefined) {
-      const only = a === undefined ? second : first;
-      if (!this.#columns.has(column)) this.#columns.set(column, only);
-      return this.#columns.get(column) === only ? (a ?? b) : 'mixed';
-    }
-    const known = this.#columns.get(column) ?? this.#of(column);
-    if (!this.#assumed.has(column)) this.#assumed.set(column, known);
-    const chosen = known ?? usual;
-    return chosen === undefined ? 'unclear' : chosen === first ? a : b;
-  }
-}
 
 /** Reads one file's values, as people spell them, into the plain spellings that the engines take. */
 export class ValueReader {
@@ -88,6 +51,7 @@ export class ValueReader {
   readonly #marks = new Conventions<DecimalMark>('.', ',');
   readonly #orders = new Conventions<DateOrder>('day', 'month');
   readonly #patterns: Partial<Record<'date_format' | 'timestamp_format', (text: string) => WallTime | undefined>> = {};
+  readonly #remembered = new Map<string, Map<unknown, string>>();
   readonly #plain = new Map<DataType, RegExp>();
 
   constructor(expected: Pick<Expected, 'settings' | 'option'>, mayUseDecimalComma = false) {
@@ -106,14 +70,21 @@ export class ValueReader {
   }
 
   startOver(): void {
+    this.#remembered.clear();
     this.#marks.startOver();
     this.#orders.startOver();
   }
 
   /** The value with each scalar as plain text. Throws a `Misfit`. */
   read(value: unknown, { type, nullable }: ColumnType, path: string): unknown {
+    if (typeof value === 'string') {
+      if (type.kind === 'string') return value;
+      if ((type.kind === 'int' || type.kind === 'bigint') && SHORT_INTEGER.test(value)) return value;
+      const known = this.#remembered.get(path)?.get(value);
+      if (known !== undefined) return known;
+    }
     try {
-      const isEmpty = type.kind !== 'string' && typeof value === 'string' && value.trim() === '';
+      const isEmpty = typeof value === 'string' && value.trim() === '';
       this.sawUntidy ||= isEmpty;
       if (value !== null && value !== undefined && !isEmpty) {
         return isNested(type) ? this.#nested(value, type, path) : this.#scalar(value, type, path);
@@ -190,6 +161,9 @@ export class ValueReader {
       this.#plain.set(type, pattern);
       this.sawUntidy = !pattern.test(given);
     }
+    const remembered = this.#remembered.get(path) ?? new Map();
+    if (typeof value === 'string' && remembered.size < MOST_REMEMBERED)
+      this.#remembered.set(path, remembered.set(value, plain));
     return plain;
   }
 
