@@ -1,12 +1,12 @@
 import { BadDataError } from '../../errors/errors.ts';
 import { commonType } from '../../plan/coercion.ts';
 import { type Field, type Schema, STRING } from '../../plan/types.ts';
-import type { DatasetSettings, Format } from '../declaration.ts';
+import type { Format } from '../declaration.ts';
 import type { DataFile } from '../files/file_tree.ts';
 import { parquetGroupsOf } from '../files/read_parquet.ts';
 import { groupBy, type Reading } from '../files/reading.ts';
 import { csvLayout } from '../text/csv_layout.ts';
-import { guessCsv, jsonFields, jsonObjects, textType } from '../text/inference.ts';
+import { guessCsv, type Inference, jsonFields, jsonObjects, textType } from '../text/inference.ts';
 import type { Sample } from '../text/records.ts';
 import { openText } from '../text/text_file.ts';
 
@@ -14,7 +14,7 @@ import { openText } from '../text/text_file.ts';
 const SAMPLED_BYTES = 1 << 23;
 const SAMPLED_FILES = 32;
 
-type Source = Pick<Reading, 'reader' | 'tree' | 'files' | 'option'> & { readonly settings: DatasetSettings };
+type Source = Pick<Reading, 'reader' | 'tree' | 'files'> & Inference;
 
 const byName = <T extends { readonly name: string }>(columns: readonly T[]) =>
   groupBy(columns, ({ name }) => name.toLowerCase());
@@ -38,10 +38,11 @@ async function samplesOf({ tree, files, settings, option }: Source): Promise<(Sa
   return Promise.all(sampled.map(open));
 }
 
-function csvSchema(samples: readonly (Sample & { location: string })[], { settings, option }: Source): Schema {
+function csvSchema(samples: readonly (Sample & { location: string })[], source: Source): Schema {
+  const { settings, option } = source;
   const columns = samples.flatMap((sample) => {
     const { dialect, skipped, names } = guessCsv(sample, { settings, option });
-    const fields = names.filter(Boolean).map((name): Field => ({ name, type: STRING, nullable: true }));
+    const fields = names.map((name): Field => ({ name, type: STRING, nullable: true }));
     if (fields.length === 0) return [];
     const known = { ...settings, delimiter: dialect.delimiter, skip_rows: skipped };
     const layout = csvLayout(sample, { location: sample.location, fields, settings: known, personal: [], option });
@@ -55,21 +56,23 @@ function csvSchema(samples: readonly (Sample & { location: string })[], { settin
       texts: records.map(({ values }) => values[at] as string | null),
     }));
   });
-  return byName(columns).map((same) => ({
-    name: same[0].name,
-    type: textType(
-      same.flatMap(({ texts }) => texts),
-      { settings, option },
-      same[0].layout.mayUseDecimalComma,
-    ),
-    nullable: true,
-  }));
+  return byName(columns).flatMap((same) => {
+    const [{ name, layout }] = same;
+    const texts = same.flatMap((column) => column.texts);
+    // A spreadsheet pads its rows with columns that have neither a name nor values.
+    if (/^_c\d+$/.test(name) && settings.header !== false && texts.every((text) => !text)) return [];
+    return {
+      name,
+      type: textType(name, texts, { ...source, mayUseDecimalComma: layout.mayUseDecimalComma }),
+      nullable: true,
+    };
+  });
 }
 
 async function storedSchema(format: Format, source: Source): Promise<Schema> {
   if (format === 'parquet') return parquetSchema(source);
   const samples = await samplesOf(source);
-  return format === 'csv' ? csvSchema(samples, source) : jsonFields(samples.flatMap(jsonObjects));
+  return format === 'csv' ? csvSchema(samples, source) : jsonFields(samples.flatMap(jsonObjects), source);
 }
 
 /** The columns of files that have no declaration, and after them those in their folders' names. */
@@ -89,6 +92,7 @@ export async function inferSchema(format: Format, location: string, source: Sour
   const typeOf = (values: readonly (string | null)[]) =>
     // `month=03` is a number, unlike `03` in a file.
     textType(
+      'key',
       values.map((value) => value?.replace(/^0(?=\d$)/, '') ?? null),
       { settings: { decimal: '.' }, option: source.option },
     );

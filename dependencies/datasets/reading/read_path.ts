@@ -12,6 +12,7 @@ import { recordInput } from '../ledger.ts';
 import { comparePartitions, partitionPath } from '../partition_paths.ts';
 import type { Scope } from '../scope.ts';
 import type { BoundDataset, PartitionValues } from '../storage.ts';
+import type { Misfit } from '../text/value_reader.ts';
 
 /** The settings of a dataset that say how to read its files, and the columns if they are not to be inferred. */
 export type FileOptions<S extends Shape = Shape> = Omit<
@@ -88,7 +89,9 @@ export async function readPath(
 
   const format = settings.format ?? (await formatOf(all, tree));
   const files = glob ? all : ownFiles({ ...place, format }, all, scope.logger);
-  const source = { reader: await scope.engine.fileReader(), tree, files, settings, option };
+  const onUnclear = (column: string, { value, problem }: Misfit): void =>
+    scope.logger.warn(`${given}: column '${column}' is read as text, since '${value}' ${problem}.`);
+  const source = { reader: await scope.engine.fileReader(), tree, files, settings, option, onUnclear };
   const schema = shape ? toSchema(shape) : await (await import('./infer_schema.ts')).inferSchema(format, given, source);
   const found = await readFiles({ ...place, format, schema }, { ...source, partitions: 'all' }, scope);
 

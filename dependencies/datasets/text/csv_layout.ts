@@ -17,7 +17,10 @@ const LARGEST_SPREADSHEET = 128 * 2 ** 20;
 
 export const isBlank = ({ cells, problem }: CsvRow): boolean => !problem && cells.every((cell) => !cell?.trim());
 
-const namesIn = (row: CsvRow): string[] => row.cells.map((cell) => cell ?? '');
+/** What Spark calls a column that has no name. */
+export const unnamed = (at: number): string => `_c${at}`;
+
+const namesIn = (row: CsvRow): string[] => row.cells.map((cell, at) => (cell?.trim() ? cell : unnamed(at)));
 
 /** The dialects that the settings leave open, the likeliest first. */
 export function dialectsOf({ settings, option }: Pick<Expected, 'settings' | 'option'>, text: string): CsvDialect[] {
@@ -95,7 +98,7 @@ interface Rules extends Header {
 function readerOf(rules: Rules, option: Expected['option']): RecordReader {
   const { width, places, nullValues, keepsEmptyRows, trims, lastLine } = rules;
   const splitter = new CsvSplitter(rules.dialect);
-  const header = rules.row ? namesIn(rules.row).map(looseName) : [];
+  const header = rules.row?.cells.map((cell) => looseName(cell?.trim() ?? '')) ?? [];
   const least = header.findLastIndex((name) => name !== '') + 1 || width;
   const lastName = rules.row?.cells[least - 1];
   const isHeader = ({ cells }: CsvRow): boolean =>

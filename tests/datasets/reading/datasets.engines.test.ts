@@ -293,5 +293,10 @@ test('a path needs no declaration', async () => {
   expect(await (await at.session.readFile('loose/day=02/*.csv', { schema: { id: t.int } })).collect()).toEqual([
     { id: 2 },
   ]);
+  writeFiles(at.root, { 'odd.csv': ',host,phone,sum,day,\n0,192.168.100.200,123 456 789,"−1 234,5",01/02/2024,\n' });
+  expect(await (await at.session.readFile('odd.csv')).collect()).toEqual([
+    { _c0: 0n, host: '192.168.100.200', phone: '123 456 789', sum: -1234.5, day: '01/02/2024' },
+  ]);
+  expect(at.warnings().at(-1)).toMatch(/column 'day' is read as text, since .* option date_format/);
   expect(await failure(at.session.readFile('absent.csv'))).toMatch(/^75 There is no data at/);
 });
