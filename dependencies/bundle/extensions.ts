@@ -11,8 +11,8 @@ import {
   findExtension,
 } from '../engines/extension_files.ts';
 import { messageOf, UsageError } from '../errors/errors.ts';
+import { cacheFolder } from '../project/cache_folder.ts';
 import { sha256 } from './archive.ts';
-import { cacheFolder } from './cache_folder.ts';
 
 const REPOSITORY = 'https://extensions.duckdb.org';
 const DOWNLOAD_MS = 300_000;

@@ -7,9 +7,9 @@ import { parseTar } from 'nanotar';
 import { messageOf, UsageError } from '../errors/errors.ts';
 import { unknownName } from '../errors/suggest.ts';
 import { RUNTIME_FOLDER } from '../project/bundle_manifest.ts';
+import { cacheFolder } from '../project/cache_folder.ts';
 import { PACKAGE_ROOT } from '../project/this_package.ts';
 import type { Entries } from './archive.ts';
-import { cacheFolder } from './cache_folder.ts';
 
 const BINDINGS = '@duckdb/node-bindings';
 const CARRIED = /(\.(node|so|dylib|dll)|^LICENSE)$/;

@@ -3,8 +3,8 @@ import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { codeOf, messageOf, UsageError } from '../errors/errors.ts';
 import { RUNTIME_FOLDER, readManifest } from '../project/bundle_manifest.ts';
+import { cacheFolder } from '../project/cache_folder.ts';
 import { sha256, unpack } from './archive.ts';
-import { cacheFolder } from './cache_folder.ts';
 
 /** A cleaner of old files may have thinned the folder out. */
 function isWhole(folder: string): boolean {
