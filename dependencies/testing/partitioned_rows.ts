@@ -1,5 +1,5 @@
 // Given rows, parted as a dataset's folders would hold them.
-import type { Declaration } from '../datasets/declaration.ts';
+import { type Declaration, isTimePart } from '../datasets/declaration.ts';
 import { canonicalValue, partitionPath } from '../datasets/partition_paths.ts';
 import type { PartitionKey, PartitionValues } from '../datasets/storage.ts';
 import { UsageError } from '../errors/errors.ts';
@@ -50,7 +50,13 @@ export const withPathKeys = ({ schema, partitionBy }: Layout): Schema => [
   ...partitionBy.filter(({ column }) => !column).map(({ name }): Field => ({ name, type: STRING, nullable: true })),
 ];
 
-const keyText = (key: PartitionKey, value: unknown): string | null => canonicalValue(key, String(value ?? '') || null);
+/** A time key that is spelt otherwise would make a partition that no window reads. */
+function keyText(key: PartitionKey, value: unknown): string | null {
+  const text = canonicalValue(key, String(value ?? '') || null);
+  const [spelling, example] = key.kind === 'date' ? [/^\d{4}-\d\d-\d\d$/, "'2024-03-10'"] : [/^\d+([+-]\d{4})?$/, '3'];
+  if (!isTimePart(key.kind) || spelling.test(text ?? '')) return text;
+  throw new UsageError(`The partition key '${key.name}' is '${text}'. Give a value such as ${example}.`);
+}
 
 /** The given values as folders spell them, in the keys' order. */
 export function partitionValues({ name, partitionBy }: Layout, given: GivenPartition = {}): PartitionValues {
