@@ -59,10 +59,19 @@ function forCsv(sql: string, type: DataType): string {
   return portable(sql, type);
 }
 
-function formatOptions({ format, compression, csv = PLAIN_CSV }: FileWriteRequest): string[] {
+/** DuckDB's JSON writer cannot partition, so there each row goes as one bare field through its CSV writer. */
+const isJsonAsLines = ({ format, partitionBy }: FileWriteRequest): boolean =>
+  format !== 'parquet' && format !== 'csv' && partitionBy.length > 0;
+
+function formatOptions(request: FileWriteRequest): string[] {
+  const { format, compression, csv = PLAIN_CSV } = request;
   const codec = compression ?? (format === 'parquet' ? 'snappy' : 'none');
   const packed = `COMPRESSION ${codec === 'none' ? 'uncompressed' : codec}`;
   if (format === 'parquet') return ['FORMAT parquet', packed, 'RETURN_STATS', 'HIVE_FILE_PATTERN false'];
+  if (isJsonAsLines(request)) {
+    const array = format === 'json' ? [`PREFIX '[\n'`, `NEW_LINE ',\n'`, `SUFFIX '\n]\n'`] : [];
+    return ['FORMAT csv', packed, 'RETURN_FILES', 'HEADER false', `QUOTE ''`, `ESCAPE ''`, `DELIMITER '\n'`, ...array];
+  }
   if (format !== 'csv') return ['FORMAT json', packed, 'RETURN_FILES', `ARRAY ${format === 'json'}`];
   return [
     'FORMAT csv',
@@ -80,9 +89,10 @@ export function createFileWriter(driver: DuckDbDriver, _options: EngineOptions):
   async function copy(request: FileWriteRequest): Promise<readonly Tuple[]> {
     const { format, folder, partitionBy } = request;
     const spell = format === 'parquet' ? (sql: string) => sql : format === 'csv' ? forCsv : forJson;
-    const columns = dataFields(request).map(
-      ({ name, type }) => `${spell(identifier(name), type)} AS ${identifier(name)}`,
-    );
+    const fields = dataFields(request).map(({ name, type }) => [identifier(name), spell(identifier(name), type)]);
+    const columns = isJsonAsLines(request)
+      ? [`to_json(struct_pack(${fields.map(([name, value]) => `${name} := ${value}`).join(', ')}))::VARCHAR AS line`]
+      : fields.map(([name, value]) => `${value} AS ${name}`);
     // Parquet reports each file's partition, so its values need not pass through folder names.
     const keys = partitionBy.map((name, position) => {
       const value = `coalesce(${identifier(name)}, '')`;
