@@ -1,4 +1,6 @@
 // Importing this adds the matchers to Vitest's `expect`, and clears up after the test file.
+// The bare import stays in the declaration file, which needs it to add to Vitest's types.
+import 'vitest';
 import { afterAll, expect } from 'vitest';
 import type { DataFrame } from '../frame/data_frame.ts';
 import { removeTemporaryFolders } from './black_box/temporary_folders.ts';

@@ -22,7 +22,7 @@ const FILES = {
   'ddl/people.ts': dataset('people'),
   'ddl/sales.ts': dataset('sales'),
   'ddl/towns.ts': dataset('towns'),
-  'configs/config.yaml': 'vars: {}',
+  'configs/config.yaml': 'storage:\n  root: data/$' + '{run:env}',
   'configs/env/base.yaml': '',
   'configs/env/test.yaml': 'extends: base',
   'configs/env/prod.yaml': '',

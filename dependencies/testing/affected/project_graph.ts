@@ -94,8 +94,9 @@ export class ProjectGraph {
       (place) => this.#byPath.get(place) ?? [],
     );
     const found = exact.length > 0 ? exact : (this.#byTail.get(path.replace(/^(\.\.?\/)+/, '')) ?? []);
-    // In the jobs' own files, a bare word is a column or a value far more often than a folder.
-    return isProduct(from) && !/[./]/.test(text) && !exact.length ? [] : found.filter((file) => !isTest(file));
+    // In the jobs' own files, a bare word is a key or a value far more often than a folder.
+    const isBare = isProduct(from) && !/[./]/.test(text);
+    return (isBare ? exact.filter((file) => !isProduct(file)) : found).filter((file) => !isTest(file));
   }
 
   /** The files that this one imports or names, and why it may reach others too. */
