@@ -1,3 +1,4 @@
+import { UsageError } from '../errors/errors.ts';
 import { unknownName } from '../errors/suggest.ts';
 import { configFolders, environmentsIn } from './compose/environments.ts';
 import { Tree } from './compose/merge.ts';
@@ -6,7 +7,7 @@ import { ValueLayers } from './compose/value_layers.ts';
 import { Composition } from './composition.ts';
 import type { Faults } from './faults.ts';
 import type { ConfigSchema, ValuesOf } from './fields.ts';
-import { Interpolator } from './interpolate/interpolator.ts';
+import { Interpolator, type Resolver } from './interpolate/interpolator.ts';
 import type { Provenance } from './load_config.ts';
 import { childOf, childrenOf, copyOf, isNull, type Node, nodeAt, type Path, plainOf } from './nodes.ts';
 import type { ConfigRequest, OverrideArgument } from './request.ts';
@@ -32,12 +33,20 @@ export interface LoadedDeployment<S> {
   readonly env: string;
   readonly values: ValuesOf<S>;
   readonly provenance: Provenance;
-  /** Whether any folder has the file. */
-  readonly found: boolean;
   mask(text: string): string;
 }
 
 const sameJob = (name: string): string => name.replaceAll('.', '/');
+
+/** Every scheduled run would get the value of the moment of the deploy. */
+function refusedResolver(name: string): [string, Resolver] {
+  const refuse = (): never => {
+    throw new UsageError(
+      `\${${name}:…} would be fixed at the deploy. For each run's own value, write \\\${${name}:…}.`,
+    );
+  };
+  return [name, refuse];
+}
 
 function checkNames(section: Node | undefined, what: string, known: readonly string[], faults: Faults): void {
   if (!section || isNull(section)) return;
@@ -72,10 +81,14 @@ function partsOf(content: Node, job: string, lineage: readonly string[]): Node[]
  */
 export function loadDeployment<S extends ConfigSchema>(request: DeploymentRequest<S>): LoadedDeployment<S> {
   const composition = new Composition(request.config, false);
-  const { faults, secrets, files, resolvers } = composition;
+  const { faults, secrets, files } = composition;
+  const resolvers = new Map([...composition.resolvers, ...['window', 'now'].map(refusedResolver)]);
   const spec = readSchema(request.schema, 'deployment schema', faults);
   const folders = configFolders(request.config, composition.variables, faults);
   const sources = folders.flatMap((folder) => folder.file(DEPLOYMENT) ?? []);
+  if (sources.length === 0) {
+    throw new UsageError(`The config folder has no ${DEPLOYMENT}.yaml, which says where and when jobs run.`);
+  }
   if (sources.some(({ broken }) => broken)) faults.throwIfAny(secrets.mask);
 
   const tree = new Tree(faults);
@@ -112,7 +125,6 @@ export function loadDeployment<S extends ConfigSchema>(request: DeploymentReques
     env: files.env,
     values: plainOf(values) as ValuesOf<S>,
     provenance: { layers: tree.root, values, secrets },
-    found: sources.length > 0,
     mask: secrets.mask,
   };
 }
