@@ -12,6 +12,8 @@ export interface CsvFormat {
   readonly nullValues: readonly string[];
   /** Whether a row without any value is a row. */
   readonly keepsEmptyRows: boolean;
+  /** Whether a row that looks like the header may be one, as in files that were joined end to end. */
+  readonly mayRepeatHeader: boolean;
   /** Whether a quoted field may hold a line break, which keeps a cluster from splitting a file. */
   readonly multiline: boolean;
   readonly gzip: boolean;

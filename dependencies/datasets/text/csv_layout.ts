@@ -9,10 +9,10 @@ const DELIMITERS = [',', ';', '\t', '|'];
 const MOST_TITLE_ROWS = 40;
 const SAMPLED_ROWS = 200;
 
-/** What Spark, Hive and we call the files of a dataset. No spreadsheet has padded these with blank rows. */
+/** What Spark, Hive and we call the files of a dataset. Each of their rows is data, however it looks. */
 const MACHINE_WRITTEN = /\/part-[^/]*$/;
 
-/** Nor has one saved a file of this size, where looking for blank rows would mean reading every column. */
+/** No spreadsheet has saved a file of this size, where looking for blank rows would mean reading every column. */
 const LARGEST_SPREADSHEET = 128 * 2 ** 20;
 
 export const isBlank = ({ cells, problem }: CsvRow): boolean => !problem && cells.every((cell) => !cell?.trim());
@@ -91,6 +91,7 @@ interface Rules extends Header {
   readonly places: readonly number[];
   readonly nullValues: readonly string[];
   readonly keepsEmptyRows: boolean;
+  readonly mayRepeatHeader: boolean;
   /** The fields are padded with spaces, as the header shows. */
   readonly trims: boolean;
 }
@@ -102,7 +103,9 @@ function readerOf(rules: Rules, option: Expected['option']): RecordReader {
   const least = header.findLastIndex((name) => name !== '') + 1 || width;
   const lastName = rules.row?.cells[least - 1];
   const isHeader = ({ cells }: CsvRow): boolean =>
-    least > 1 && cells[least - 1] === lastName && header.every((name, at) => looseName(cells[at] ?? '') === name);
+    rules.mayRepeatHeader &&
+    cells[least - 1] === lastName &&
+    header.every((name, at) => looseName(cells[at] ?? '') === name);
   const cellValue = (cell: string | null | undefined): string | null => {
     const text = trims ? cell?.trim() || null : (cell ?? null);
     return text !== null && nullValues.includes(text) ? null : text;
@@ -157,6 +160,7 @@ function layoutOf(header: Header, sample: Sample, expected: Expected): Layout {
     places,
     width: row ? names.length : Math.max(names.length, rows[0]?.cells.length ?? 0),
     nullValues: settings.null_values ?? (quotesAll && !isMachineWritten ? [''] : []),
+    mayRepeatHeader: row !== undefined && row.cells.filter(Boolean).length > 1 && !isMachineWritten,
     keepsEmptyRows: settings.keep_empty_rows ?? (isMachineWritten || isBulk),
     trims:
       settings.trim ??
@@ -175,6 +179,7 @@ function layoutOf(header: Header, sample: Sample, expected: Expected): Layout {
     header: row && names,
     nullValues: rules.nullValues,
     keepsEmptyRows: rules.keepsEmptyRows,
+    mayRepeatHeader: rules.mayRepeatHeader,
     multiline: settings.multiline ?? true,
     gzip: sample.gzip,
   } as const;

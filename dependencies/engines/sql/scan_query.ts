@@ -66,7 +66,7 @@ function csvRowTests(format: CsvFormat, cells: readonly string[], dialect: ScanD
   const names = ['', '\ufeff'].map((mark) => `${cells[0]} = ${dialect.text(mark + header[0])}`);
   return {
     isRow: keepsEmptyRows ? undefined : `(${filled.join(' OR ')})`,
-    isHeader: header.length > 1 ? names.join(' OR ') : undefined,
+    isHeader: format.mayRepeatHeader ? names.join(' OR ') : undefined,
   };
 }
 

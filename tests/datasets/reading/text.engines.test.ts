@@ -158,6 +158,18 @@ describe('a value that would be changed is refused with its place', () => {
   });
 });
 
+test('rows that look blank, or like the header, are read back as they were written', async () => {
+  const dataset = csv({}, {}, { schema: { a: t.string, b: t.string } });
+  const rows = [
+    { a: null, b: null },
+    { a: '', b: '' },
+    { a: ' ', b: ' ' },
+    { a: 'a', b: 'b' },
+  ];
+  await at.session.write(dataset, at.session.createDataFrame(rows, dataset.schema));
+  expect(await at.session.read(dataset).orderBy('a').collect()).toEqual(rows);
+});
+
 test('two reads in one query each give their own rows', async () => {
   const [a, b] = ['1', '2'].map((id) => at.session.read(csv({ 'a.csv': `id\n${id}\n` })).select('id'));
   expect(await a.unionByName(b).orderBy('id').collect()).toEqual([{ id: 1 }, { id: 2 }]);
