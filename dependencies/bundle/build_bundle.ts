@@ -9,7 +9,7 @@ import { importDeclarations } from '../project/declarations.ts';
 import { listJobs } from '../project/jobs.ts';
 import { modulesIn, type Project } from '../project/project.ts';
 import { VERSION } from '../project/this_package.ts';
-import { validateProject } from '../project/validate.ts';
+import { type Validation, validateProject } from '../project/validate.ts';
 import { type Bundle, type Entries, pack } from './archive.ts';
 import { compileProject } from './compile_project.ts';
 import { extensionFile } from './extensions.ts';
@@ -27,6 +27,8 @@ export interface BundleOptions {
   /** Besides those that the configs need. */
   readonly extensions?: readonly ExtensionName[] | undefined;
   readonly confDir?: string | undefined;
+  /** Used in place of validating each job in each environment. */
+  readonly validation?: Validation | undefined;
 }
 
 async function extensionEntries(
@@ -55,7 +57,8 @@ async function extensionEntries(
 export async function buildBundle(project: Project, options: BundleOptions): Promise<Bundle & { warnings: string[] }> {
   const { root } = project;
   const { platform = thisPlatform(), confDir = join(root, 'configs') } = options;
-  const validation = await validateProject(project, { jobs: options.jobs, confDir: options.confDir });
+  const validation =
+    options.validation ?? (await validateProject(project, { jobs: options.jobs, confDir: options.confDir }));
   if (validation.faults.length > 0) throw new ConfigError(validation.faults);
   if (validation.jobs.length === 0) throw new UsageError('There is no job to bundle: no module in jobs/ exports run.');
   const jobs = [...new Set(validation.jobs.map(({ name }) => name))].sort();
