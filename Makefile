@@ -27,6 +27,9 @@ format: node_modules/.package-lock.json
 build: dist/index.js
 	$(SUBMIT) bundle
 
+bench: dist/index.js
+	node tests/benchmarks/run.js $(ARGS)
+
 clean:
 	rm -f packages.zip
 

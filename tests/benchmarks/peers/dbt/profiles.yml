@@ -1,0 +1,6 @@
+page_totals:
+  target: local
+  outputs:
+    local:
+      type: duckdb
+      path: ":memory:"

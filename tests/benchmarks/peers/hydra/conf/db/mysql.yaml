@@ -1,0 +1,4 @@
+driver: mysql
+host: localhost
+port: 3306
+url: ${db.driver}://${db.host}:${db.port}/${name}

@@ -1,0 +1,1 @@
+day: ${runtime_params:day}
