@@ -99,9 +99,11 @@ for (const [at, name] of ['core', ...libraries].entries()) writeFileSync(`dist/$
 for (const [name, file] of ENTRIES) writeFileSync(`dist/${name}.js`, entryModule(name, file));
 await build({
   ...FOR_NODE,
-  entryPoints: ['dependencies/project/load_scripts.ts'],
-  outfile: 'dist/load.js',
+  // A scheduler starts launch.js, which `submit deploy` copies beside its definitions.
+  entryPoints: { load: 'dependencies/project/load_scripts.ts', launch: 'dependencies/deploy/launch.ts' },
+  outdir: 'dist',
   format: 'esm',
+  external: [...NATIVE, ...SHARED],
 });
 writeFileSync('dist/THIRD_PARTY_NOTICES.txt', licenceNotices(scripts.flatMap(({ inputs }) => inputs)));
 

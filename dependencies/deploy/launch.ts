@@ -3,12 +3,12 @@ import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
-import { cacheFolder } from '../bundle/cache_folder.ts';
 import { unpackToCache } from '../bundle/open_bundle.ts';
 import { localStore } from '../datasets/stores/local_store.ts';
 import { isS3, requireStore } from '../datasets/stores/store_of.ts';
 import { EXIT, isSubmitError, messageOf, TryLaterError, UsageError } from '../errors/errors.ts';
 import { readManifest } from '../project/bundle_manifest.ts';
+import { cacheFolder } from '../project/cache_folder.ts';
 import { type Definition, deployedIn, fingerprint, readCurrent, releaseFile, type Site } from './pointer.ts';
 import { ticksUpTo } from './schedule.ts';
 
