@@ -16,7 +16,7 @@ import { objectsOf, type PartialRow, readGrid, schemaOfGiven, toTuples } from '.
 export type GivenPartition = Readonly<Record<string, string | number | bigint | boolean | null>>;
 
 export interface GivenOptions<S extends Shape = Shape> {
-  /** Where the rows lie. A row can also say so itself, in columns named as the keys. */
+  /** Where the rows lie. A table can also say so itself, in columns named as the keys. */
   readonly partition?: GivenPartition;
   /** For the columns that a row leaves out, which are otherwise null. */
   readonly defaults?: PartialRow<S>;

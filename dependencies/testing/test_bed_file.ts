@@ -26,7 +26,7 @@ const isShape = (value: unknown): boolean =>
   isRecord(value) && Object.values(value).every((column) => isRecord(column) && 'nullable' in column);
 
 /** The datasets in ddl/ by their names, and they and the records of types by the names of their exports. */
-export async function declaredColumns(project: Project): Promise<Map<string, GivenColumns>> {
+async function declaredColumns(project: Project): Promise<Map<string, GivenColumns>> {
   const modules = modulesIn(join(project.root, 'ddl')).map((path) => importModule(project, `ddl/${path}`));
   const exported = (await Promise.all(modules)).flatMap((module) => Object.entries(module));
   return new Map([

@@ -121,6 +121,8 @@ describe('the affected tests', () => {
       'tests/aliased.test.ts': "import '@jobs/untested';",
     });
     commit();
+    change('configs/env/stage.yaml');
+    expect(chosen()).toBe('any computed');
     change('jobs/untested.ts');
     expect(chosen()).toBe('aliased any computed');
   });

@@ -105,7 +105,11 @@ export function reachFinder(graph: ProjectGraph): (start: string) => Reach {
         visited.add(file);
       }
       const from = runsSomeJob;
-      if (from !== undefined && runJobs.size === 0) for (const job of jobs) run(from, job, 'may run the job');
+      if (from !== undefined && runJobs.size === 0) {
+        // As `submit validate` does, it may use every job in every environment.
+        for (const job of jobs) run(from, job, 'may run the job');
+        for (const env of envs) reachedEnvs.add(env);
+      }
       addLayers();
     } while (visited.size < ways.size);
     return { ways, doubt };
