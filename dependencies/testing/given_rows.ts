@@ -5,7 +5,7 @@ import { unknownName } from '../errors/suggest.ts';
 import { parseCell } from '../frame/cell_text.ts';
 import type { DataFrame } from '../frame/data_frame.ts';
 import { isFrame } from '../frame/plan_of.ts';
-import { parseGrid, parseHeader } from '../frame/table_text.ts';
+import { parseGrid, parseHeader } from '../frame/table_syntax.ts';
 import { type InputOf, type Shape, toSchema } from '../plan/sql_types.ts';
 import { isRecord, toTuple, toValue } from '../plan/to_value.ts';
 import { checkFieldNames, type Field, type Schema } from '../plan/types.ts';

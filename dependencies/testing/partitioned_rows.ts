@@ -5,7 +5,7 @@ import type { PartitionKey, PartitionValues } from '../datasets/storage.ts';
 import { UsageError } from '../errors/errors.ts';
 import { unknownName } from '../errors/suggest.ts';
 import { parseCell, quote } from '../frame/cell_text.ts';
-import { parseGrid } from '../frame/table_text.ts';
+import { parseGrid } from '../frame/table_syntax.ts';
 import type { Shape } from '../plan/sql_types.ts';
 import { isRecord } from '../plan/to_value.ts';
 import { type Field, type Schema, STRING } from '../plan/types.ts';

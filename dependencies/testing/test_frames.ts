@@ -4,7 +4,7 @@ import { bareOrQuoted } from '../frame/cell_text.ts';
 import type { DataFrame } from '../frame/data_frame.ts';
 import { frameOf } from '../frame/frames.ts';
 import { isFrame, planOf } from '../frame/plan_of.ts';
-import { parseTable } from '../frame/table_text.ts';
+import { parseTable } from '../frame/table_syntax.ts';
 import { rowsRelation } from '../plan/builders.ts';
 import type { Shape, UnknownShape } from '../plan/sql_types.ts';
 import {

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { formatTable, parseTable } from '../../dependencies/frame/table_text.ts';
+import { parseTable } from '../../dependencies/frame/table_syntax.ts';
+import { formatTable } from '../../dependencies/frame/table_text.ts';
 import { parseSchema, typeToDdl } from '../../dependencies/plan/ddl.ts';
 import { everyType, sampleRows } from '../arrow/values.ts';
 

@@ -5,7 +5,7 @@ import type { DataFrame } from '../../frame/data_frame.ts';
 import { FrameActions } from '../../frame/frame_actions.ts';
 import { isFrame, planOf } from '../../frame/plan_of.ts';
 import type { Runner } from '../../frame/runner.ts';
-import { parseGrid } from '../../frame/table_text.ts';
+import { parseGrid } from '../../frame/table_syntax.ts';
 import { rowsRelation } from '../../plan/builders.ts';
 import { namesOf } from '../../plan/columns.ts';
 import type { Relation } from '../../plan/relations.ts';
@@ -21,9 +21,8 @@ import {
   type SchemaComparison,
 } from './options.ts';
 import { comparePlans, fetched, fetchedIfSmall, withOnly, withRowNumbers } from './plans.ts';
-import { describeOrder, describeRows, describeSchema } from './report.ts';
 import type { RowDifference } from './rows.ts';
-import { compareSchemas } from './schemas.ts';
+import { compareSchemas, describeSchema } from './schemas.ts';
 
 /** Rows and headers without types take the actual frame's. */
 async function expectedPlan(expected: unknown, actual: Relation, runner: Runner): Promise<Relation> {
@@ -38,6 +37,8 @@ async function expectedPlan(expected: unknown, actual: Relation, runner: Runner)
       : { schema: loose, rows: toTuples(expected, loose) };
   return rowsRelation(schema, rows);
 }
+
+const report = () => import('./report.ts');
 
 const differs = ({ missing, unexpected }: RowDifference): boolean => missing.count + unexpected.count > 0;
 
@@ -62,11 +63,11 @@ export async function frameDifference(
   if (common.length > 0) {
     const [actual, expected] = [await fetchedIfSmall(withOnly(plan, common), runner), withOnly(wanted, common)];
     const found = await comparePlans(actual, expected, closeness, runner);
-    if (differs(found)) sections.push(describeRows(common, found, key, closeness));
+    if (differs(found)) sections.push((await report()).describeRows(common, found, key, closeness));
     else if (options.checkRowOrder) {
       const [left, right] = [await withRowNumbers(actual, runner), await withRowNumbers(expected, runner)];
       const misplaced = await comparePlans(left, right, closeness, runner);
-      if (differs(misplaced)) sections.push(describeOrder(right.schema, misplaced, closeness));
+      if (differs(misplaced)) sections.push((await report()).describeOrder(right.schema, misplaced, closeness));
     }
   }
   return sections.length > 0 ? ['The frames differ.', ...sections].join('\n\n') : undefined;

@@ -1,5 +1,6 @@
 import { formatCell } from '../../frame/cell_text.ts';
-import { formatGrid, formatHeader } from '../../frame/table_text.ts';
+import { formatHeader } from '../../frame/table_syntax.ts';
+import { formatGrid } from '../../frame/table_text.ts';
 import type { Schema } from '../../plan/types.ts';
 import type { Tuple } from '../../plan/values.ts';
 import type { Closeness } from './options.ts';
@@ -78,5 +79,3 @@ export function describeOrder(schema: Schema, found: RowDifference, closeness: C
   ]);
   return `Rows: the same, but ${found.missing.count} are in another place\n${grid}`;
 }
-
-export const describeSchema = (lines: readonly string[]): string => ['Schema:', ...lines].join('\n  ');

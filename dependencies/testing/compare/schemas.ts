@@ -1,4 +1,4 @@
-import { formatHeader } from '../../frame/table_text.ts';
+import { formatHeader } from '../../frame/table_syntax.ts';
 import { type ColumnType, type DataType, type Field, type Schema, sameType } from '../../plan/types.ts';
 import { namedColumns, type SchemaComparison } from './options.ts';
 
@@ -54,3 +54,5 @@ export function compareSchemas(all: Schema, allExpected: Schema, options: Schema
   }
   return { lines, common };
 }
+
+export const describeSchema = (lines: readonly string[]): string => ['Schema:', ...lines].join('\n  ');
