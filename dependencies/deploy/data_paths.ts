@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { loadConfig } from '../config/load_config.ts';
 import type { ConfigRequest } from '../config/request.ts';
 import { bindDataset, isTable, toLocation } from '../datasets/binding.ts';
@@ -45,7 +45,7 @@ export async function dataPathFaults(
     const location = toLocation(path, BASE_DIR);
     if (location.startsWith(WORKING)) {
       return (
-        `${key} is the relative path '${path.replaceAll(`${WORKING}/`, '')}', and a scheduler's working folder is ` +
+        `${key} is the relative path '${relative(BASE_DIR, location)}', and a scheduler's working folder is ` +
         `not the project. Give an absolute path or a URL${written.has(key) ? '' : ', or ${run:project}/… for a bundled file'}.`
       );
     }
