@@ -1,5 +1,6 @@
 import { type BundleOptions, buildBundle } from '../bundle/build_bundle.ts';
 import { ConfigError } from '../config/faults.ts';
+import type { OverrideArgument } from '../config/request.ts';
 import { isDataset } from '../datasets/declaration.ts';
 import { isS3 } from '../datasets/stores/store_of.ts';
 import { isSubmitError, UsageError } from '../errors/errors.ts';
@@ -8,7 +9,14 @@ import { importJob, importJobIfAny, type Job, listJobs } from '../project/jobs.t
 import type { Project } from '../project/project.ts';
 import { validateProject } from '../project/validate.ts';
 import { buildLauncher } from './launcher_source.ts';
-import { type Deployment, type DeployOptions, loadSettings, projectName, siteOf } from './load_settings.ts';
+import {
+  type Deployment,
+  type DeployOptions,
+  jobOverrides,
+  loadSettings,
+  projectName,
+  siteOf,
+} from './load_settings.ts';
 import { type Moved, movePointer } from './move_pointer.ts';
 import { type PlannedJob, planJob } from './plan_job.ts';
 import { afterDeploy } from './slots.ts';
@@ -17,6 +25,20 @@ interface Planned {
   readonly job: Job;
   readonly deployment: Deployment;
   readonly plan: PlannedJob;
+}
+
+const choosesEnv = ({ text }: OverrideArgument): boolean => /^\+*env=/.test(text);
+
+/** An override need not suit a job that is left out. */
+function isLeftOut(project: Project, job: Job, options: DeployOptions): boolean {
+  if (options.jobs || jobOverrides(options).length === 0) return false;
+  try {
+    const overrides = options.overrides?.filter((it) => choosesEnv(it) || !jobOverrides(options).includes(it));
+    return loadSettings(project, job, { ...options, overrides }).values.schedule === null;
+  } catch (error) {
+    if (!isSubmitError(error)) throw error;
+    return false;
+  }
 }
 
 /** The jobs that have a schedule, each checked. Throws one error for the faults of them all. */
@@ -40,6 +62,7 @@ export async function planJobs(project: Project, options: DeployOptions): Promis
       }
     } catch (error) {
       if (!isSubmitError(error)) throw error;
+      if (isLeftOut(project, job, options)) continue;
       for (const fault of error instanceof ConfigError ? error.faults : [error.message]) {
         faults.set(fault, [...(faults.get(fault) ?? []), job.name]);
       }

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parseSchedule } from '../../dependencies/deploy/parse_schedule.ts';
 import { cronText, ticksUpTo } from '../../dependencies/deploy/schedule.ts';
+import { runSubmit } from '../support/cli.ts';
 import { deployable } from '../support/deploy.ts';
 
 const typed = (...texts) => ({ overrides: texts.map((text) => ({ kind: 'override', text })) });
@@ -160,6 +161,22 @@ describe('deployment.yaml', () => {
     ]);
     const mended = { overrides: ['window.lookback=1'], variables: { WHO: 'me' } };
     expect((await project.plan(mended))[0].plan.warnings).toEqual([]);
+  });
+
+  test('lets an override name a key that only the scheduled jobs have', async () => {
+    const project = deployable({}, { 'configs/jobs/a/config.yaml': 'side: one' });
+    expect(await project.plan({}, typed('side=two'))).toHaveLength(1);
+    await expect(project.plan({}, typed('sides=two'))).rejects.toThrow(/Unknown key 'sides'.*\[a\]$/);
+  });
+
+  test('is checked by submit validate, without the variables of a deploy', async () => {
+    const text = 'releases: ${oc.env:NOT_SET}/releases\njobs:\n  a: {retrys: 1}\n  b: {schedule: 0 25 * * *}';
+    const { root } = deployable({}, { 'configs/deployment.yaml': text });
+    const { code, stdout } = await runSubmit(['validate', '--json'], { cwd: root });
+    expect({ code, faults: JSON.parse(stdout).faults }).toEqual({
+      code: 2,
+      faults: [expect.stringMatching(/yaml:3: Unknown key 'retrys'/), expect.stringMatching(/yaml:4: schedule: /)],
+    });
   });
 
   test('must give a named job a schedule', async () => {

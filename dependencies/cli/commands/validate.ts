@@ -29,7 +29,10 @@ export default defineCommand({
       ...configOptionsOf(options, overrides),
       jobs: options.job === undefined ? undefined : [options.job],
     };
-    const { jobs, configs, faults, warnings } = await validateProject(project, asked);
+    const validation = await validateProject(project, asked);
+    const { jobs, configs, warnings } = validation;
+    const { deploymentFaults } = await import('../../deploy/validate_deployment.ts');
+    const faults = [...validation.faults, ...deploymentFaults(project, validation, asked)];
     if (options['write-schemas'] !== undefined) {
       const files = writeEditorSchemas(options['write-schemas'] || join(project.baseDir, '.schemas'), jobs);
       for (const file of files) remark(`Wrote ${relative('', file)}`);

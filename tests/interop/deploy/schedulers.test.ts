@@ -110,7 +110,7 @@ describe('systemd', () => {
       scheduler: 'systemd',
       releases: join(tempFolder(), AWKWARD),
       node: process.execPath,
-      user: 'nobody',
+      user: 'daemon',
       variables: { NODE_NOTE: AWKWARD },
       secrets: { PIN: '/etc/my secrets/100%' },
       resources: { cpu: 1.5, memory: '2Gi' },
