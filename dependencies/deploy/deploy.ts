@@ -102,8 +102,7 @@ export async function deploy(
     faults: [],
   }));
   const validation = { jobs, configs: [...configs, ...scheduled], faults: [], warnings: [] };
-  const bundleOptions = { ...options, validation };
-  const { manifest, bytes, warnings } = await buildBundle(project, bundleOptions);
+  const { manifest, bytes, warnings } = await buildBundle(project, { ...options, validation });
 
   const deployed = new Map(
     planned.map(({ job, plan: { arguments: args, variables, definition } }) => [
