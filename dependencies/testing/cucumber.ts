@@ -1,4 +1,4 @@
-// Ready steps for Cucumber: cucumber-js --import job-submitter/cucumber
+// Importing this gives Cucumber the ready steps.
 import { After, type DataTable, Given, Then, When } from '@cucumber/cucumber';
 import type { Grid } from './given_rows.ts';
 import { Scenario } from './scenario.ts';
