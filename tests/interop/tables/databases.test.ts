@@ -215,7 +215,7 @@ describe.each(PAIRS)('%s on %s', (kind, engine) => {
   });
 });
 
-test.each(KINDS)('overwrites of one %s table at once leave the rows of one of them', async (kind) => {
+test.each(KINDS)('overwrites of one %s table at once leave the rows of one, which one query can read thrice', async (kind) => {
   const { run, sql } = place(kind, 'duckdb', 'sales');
   sql('CREATE TABLE $table (id integer, amount integer, dt date);');
   const sessions = await Promise.all([0, 1, 2].map(() => run()));
@@ -230,6 +230,10 @@ test.each(KINDS)('overwrites of one %s table at once leave the rows of one of th
   expect(codes).toContain(0);
   expect(codes.filter((code) => code !== 0 && code !== 75)).toEqual([]);
   expect(sql('SELECT count(*), count(DISTINCT amount) FROM $table;')).toEqual(['3000|1']);
+
+  const [{ session }] = sessions;
+  const ids = () => session.read(sales()).select('id');
+  expect(await ids().join(ids(), 'id').unionByName(ids()).count()).toBe(6000);
 });
 
 test.each(['duckdb', 'spark'])("PostgreSQL's own types are read and written without loss on %s", async (engine) => {

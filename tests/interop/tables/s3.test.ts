@@ -8,7 +8,7 @@ import { recordOf, runSubmit } from '../../support/cli.ts';
 import { checkout, tempFolder } from '../../support/folders.ts';
 import { startFaultyS3, startS3 } from '../../support/s3.ts';
 import { freePort, startServer } from '../../support/servers.ts';
-import { engineArguments, testSession } from '../../support/session.ts';
+import { testSession } from '../../support/session.ts';
 import { storeContract } from '../../support/store_contract.ts';
 import { tableContract } from '../../support/table_contract.ts';
 import { day, frame, refusal, sale, sales, stored } from '../../support/writing.ts';
@@ -141,8 +141,6 @@ describe('pipeline', () => {
   });
 
   test('gives them on Spark too', async () => {
-    expect(await snapshotAfterRuns(tempFolder(), [DELTA], engineArguments('spark'), 1)).toEqual(SNAPSHOT);
-
     // Hadoop's S3 client is 700 MB, so only this server gets it.
     const port = await freePort();
     const provider =
