@@ -40,23 +40,7 @@ export function tableContract(place) {
     expect(await ids()).toEqual([4, 8]);
   });
 
-  test('a merge updates, moves, inserts and deletes by key, and adds a sum once', async () => {
-    const run = await place('sales');
-    const merge = async (options, ...rows) => {
-      const { session } = await run();
-      const source = frame(session, { ...sale, gone: t.boolean }, ...rows);
-      return session.write(sales(), source, { mode: 'merge', keys: ['id'], deleteIf: 'gone', ...options });
-    };
-    await merge({}, [1, 10, D1], [2, 20, D1], [3, 30, D2]);
-    const adding = () => merge({ id: 'sum', update: { amount: 'sum' } }, [1, 5, D2], [2, 0, D1, true], [4, 40, D1]);
-    await adding();
-    expect((await adding()).skipped).toBe(true);
-    expect(await stored((await run()).session, sales())).toEqual([
-      [1, 15, D2],
-      [3, 30, D2],
-      [4, 40, D1],
-    ]);
-  });
+  mergeContract(place);
 
   test('partition keys become columns, whatever their values, and a job may overwrite what it reads', async () => {
     const schema = { id: t.int, part: t.string };
@@ -74,5 +58,26 @@ export function tableContract(place) {
     );
     const expected = [...rows.filter(([, part]) => part !== 'a'), [rows.length + 97, 'a']];
     expect(await stored(session, items, { window: 'current' })).toEqual(expected);
+  });
+}
+
+/** The part of that which is about merges. */
+export function mergeContract(place) {
+  test('a merge updates, moves, inserts and deletes by key, and adds a sum once', async () => {
+    const run = await place('sales');
+    const merge = async (options, ...rows) => {
+      const { session } = await run();
+      const source = frame(session, { ...sale, gone: t.boolean }, ...rows);
+      return session.write(sales(), source, { mode: 'merge', keys: ['id'], deleteIf: 'gone', ...options });
+    };
+    await merge({}, [1, 10, D1], [2, 20, D1], [3, 30, D2]);
+    const adding = () => merge({ id: 'sum', update: { amount: 'sum' } }, [1, 5, D2], [2, 0, D1, true], [4, 40, D1]);
+    await adding();
+    expect((await adding()).skipped).toBe(true);
+    expect(await stored((await run()).session, sales())).toEqual([
+      [1, 15, D2],
+      [3, 30, D2],
+      [4, 40, D1],
+    ]);
   });
 }

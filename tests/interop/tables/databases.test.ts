@@ -215,26 +215,29 @@ describe.each(PAIRS)('%s on %s', (kind, engine) => {
   });
 });
 
-test.each(KINDS)('overwrites of one %s table at once leave the rows of one, which one query can read thrice', async (kind) => {
-  const { run, sql } = place(kind, 'duckdb', 'sales');
-  sql('CREATE TABLE $table (id integer, amount integer, dt date);');
-  const sessions = await Promise.all([0, 1, 2].map(() => run()));
-  const writes = sessions.map(({ session }, amount) => {
-    const rows = Array.from({ length: 3000 }, (_, id) => [id, amount, D1]);
-    return session.write(sales(), frame(session, sale, ...rows)).then(
-      () => 0,
-      (error) => (error.exitCode === 75 ? 75 : error),
-    );
-  });
-  const codes = await Promise.all(writes);
-  expect(codes).toContain(0);
-  expect(codes.filter((code) => code !== 0 && code !== 75)).toEqual([]);
-  expect(sql('SELECT count(*), count(DISTINCT amount) FROM $table;')).toEqual(['3000|1']);
+test.each(KINDS)(
+  'overwrites of one %s table at once leave the rows of one, which one query can read thrice',
+  async (kind) => {
+    const { run, sql } = place(kind, 'duckdb', 'sales');
+    sql('CREATE TABLE $table (id integer, amount integer, dt date);');
+    const sessions = await Promise.all([0, 1, 2].map(() => run()));
+    const writes = sessions.map(({ session }, amount) => {
+      const rows = Array.from({ length: 3000 }, (_, id) => [id, amount, D1]);
+      return session.write(sales(), frame(session, sale, ...rows)).then(
+        () => 0,
+        (error) => (error.exitCode === 75 ? 75 : error),
+      );
+    });
+    const codes = await Promise.all(writes);
+    expect(codes).toContain(0);
+    expect(codes.filter((code) => code !== 0 && code !== 75)).toEqual([]);
+    expect(sql('SELECT count(*), count(DISTINCT amount) FROM $table;')).toEqual(['3000|1']);
 
-  const [{ session }] = sessions;
-  const ids = () => session.read(sales()).select('id');
-  expect(await ids().join(ids(), 'id').unionByName(ids()).count()).toBe(6000);
-});
+    const [{ session }] = sessions;
+    const ids = () => session.read(sales()).select('id');
+    expect(await ids().join(ids(), 'id').unionByName(ids()).count()).toBe(6000);
+  },
+);
 
 test.each(['duckdb', 'spark'])("PostgreSQL's own types are read and written without loss on %s", async (engine) => {
   const { run, sql } = place('postgres', engine, 'own');

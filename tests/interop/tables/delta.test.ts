@@ -7,7 +7,7 @@ import { recordOf, runSubmit } from '../../support/cli.ts';
 import { tempFolder } from '../../support/folders.ts';
 import { extensionDir } from '../../support/servers.ts';
 import { testSession } from '../../support/session.ts';
-import { tableContract } from '../../support/table_contract.ts';
+import { mergeContract } from '../../support/table_contract.ts';
 import {
   awkwardValues,
   day,
@@ -180,7 +180,7 @@ test('submit show knows a Delta folder, outside any project', async () => {
 });
 
 describe('on Spark', () => {
-  tableContract((name) => {
+  mergeContract((name) => {
     const root = tempFolder();
     return () => onSpark(root, `datasets.${name}.format=delta`);
   });
