@@ -56,6 +56,8 @@ export interface Scan {
   /** All columns of a CSV or Parquet file, or the keys to take from JSON. In text formats each scalar is a string. */
   readonly stored: Schema;
   readonly columns: readonly ScanColumn[];
+  /** The files' size in all, where they are text. */
+  readonly bytes?: number;
   readonly doubts?: Doubts;
   /** A row with a value that does not fit fails the query, unless this says to leave it out. */
   readonly skipsBadRows?: boolean;

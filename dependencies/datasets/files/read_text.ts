@@ -77,6 +77,7 @@ class TextRead {
         stored,
         files: files.map((file) => file.location),
         columns: scanColumns(this.#reading, files, (field) => sources[expected.fields.indexOf(field)]),
+        bytes: files.reduce((sum, file) => sum + file.size, 0),
         doubts: { thousands: layout.mayUseDecimalComma && !decimal, localTimes: timezone !== 'UTC' },
       };
     });

@@ -18,7 +18,11 @@ export function fileList(files: readonly string[]): string {
   return `[${files.map((file) => text(file.replace(/[*?[]/g, '[$&]'))).join(', ')}]`;
 }
 
-function readCall(scan: Scan): string {
+/** DuckDB learns a CSV file's size only by sniffing it. Without that it expects 42 rows, and builds a join on them. */
+const SNIFFED = "auto_detect = true, sample_size = 1, comment = '', skip = 0, strict_mode = true";
+const WORTH_SNIFFING = 1 << 25;
+
+function readCall(scan: Scan, sniffs: boolean): string {
   const { format, files, stored } = scan;
   const common = `${fileList(files)}, hive_partitioning = false, filename = ${text(FILE)}`;
   if (format.kind === 'parquet') return `read_parquet(${common})`;
@@ -26,7 +30,7 @@ function readCall(scan: Scan): string {
   const columns = `columns = {${stored.map(({ name, type }) => `${text(name)}: ${text(dialect.type(type))}`).join(', ')}}`;
   if (format.kind === 'csv') {
     return (
-      `read_csv(${common}, ${compression}, ${columns}, auto_detect = false, header = ${format.header !== undefined}, ` +
+      `read_csv(${common}, ${compression}, ${columns}, ${sniffs ? SNIFFED : 'auto_detect = false'}, header = ${format.header !== undefined}, ` +
       `delim = ${text(format.delimiter)}, quote = ${text(format.quote)}, escape = ${text(format.escape)}, ` +
       'allow_quoted_nulls = false)'
     );
@@ -49,13 +53,13 @@ let views = 0;
 export function createFileReader(driver: DuckDbDriver): FileReader {
   const nanosecondColumns = new WeakSet<Field>();
 
-  function sourceOf(scan: Scan): ScanSource {
+  function sourceOf(scan: Scan, sniffs = false): ScanSource {
     const isParquet = scan.format.kind === 'parquet';
     const isNumbered = isParquet && !scan.stored.some(({ name }) => name.toLowerCase() === 'file_row_number');
     const list = (values: readonly (string | null)[]): string =>
       `[${values.map((value) => (value === null ? 'NULL' : text(value))).join(', ')}]`;
     return {
-      from: `${readCall(scan)} AS _file`,
+      from: `${readCall(scan, sniffs)} AS _file`,
       file: FILE,
       row: isNumbered ? 'file_row_number + 1' : undefined,
       column(stored) {
@@ -66,6 +70,20 @@ export function createFileReader(driver: DuckDbDriver): FileReader {
       ofFile: (values) =>
         `${list(values)}[list_position(${list(scan.files.map(slashed))}, replace(${FILE}, '\\', '/'))]`,
     };
+  }
+
+  /** The sniffer refuses some untidy files, which must fail in a query, where they can be repaired. */
+  async function maySniff(scan: Scan): Promise<boolean> {
+    if (scan.format.kind !== 'csv' || (scan.bytes ?? 0) < WORTH_SNIFFING) return false;
+    return driver.withConnection((_, connection) =>
+      connection.prepare(`FROM ${readCall(scan, true)}`).then(
+        (statement) => {
+          statement.destroySync();
+          return true;
+        },
+        () => false,
+      ),
+    );
   }
 
   function storedField(name: string, type: DuckDBType, isInt96: boolean, nullable: boolean): Field {
@@ -125,7 +143,7 @@ export function createFileReader(driver: DuckDbDriver): FileReader {
   return {
     checksGzip: false,
     parquetGroups,
-    scan: async (scan) => scanQuery(scan, sourceOf(scan), dialect),
+    scan: async (scan) => scanQuery(scan, sourceOf(scan, await maySniff(scan)), dialect),
     rejects: async (scan) => rejectsQuery(scan, sourceOf(scan), dialect),
     async view(rows) {
       views += 1;
