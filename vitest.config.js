@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
@@ -14,23 +15,30 @@ const shared = {
 };
 
 // A suite named *.engines.test.ts runs twice: on the embedded engine in `unit`, and on Spark in `spark`.
+// One named *.slow.test.ts needs no outside program, but runs with `interop` to keep `make test` short.
 export default defineConfig({
   test: {
     globalSetup: 'tests/support/build.ts',
+    maxWorkers: Math.min(availableParallelism(), 8),
     projects: [
       {
         ...shared,
         test: {
           name: 'unit',
           include: ['tests/**/*.test.ts'],
-          exclude: ['tests/interop/**'],
+          exclude: ['tests/interop/**', 'tests/**/*.slow.test.ts'],
           testTimeout: 120_000,
           hookTimeout: 120_000,
         },
       },
       {
         ...shared,
-        test: { name: 'interop', include: ['tests/interop/**/*.test.ts'], testTimeout: 600_000, hookTimeout: 600_000 },
+        test: {
+          name: 'interop',
+          include: ['tests/interop/**/*.test.ts', 'tests/**/*.slow.test.ts'],
+          testTimeout: 600_000,
+          hookTimeout: 600_000,
+        },
       },
       {
         ...shared,
