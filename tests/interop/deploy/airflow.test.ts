@@ -54,6 +54,9 @@ test('Airflow runs the generated DAG, before and after a rollback', async () => 
     scheduler: { airflow_dag_id: 'a-prod', deployment: '2' },
   });
 
+  const { stdout, stderr } = await airflow.run('airflow', ['dags', 'next-execution', 'a-prod']);
+  expect(stdout, stderr).toMatch(/\d{4}-\d\d-\d\d[T ]02:30:00/);
+
   expect(await deploy('--rollback')).toBe(first);
   const after = await run('2024-03-12T02:30:00+00:00');
   expect(after.output).toContain('first has 15');
