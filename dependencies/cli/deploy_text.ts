@@ -1,6 +1,6 @@
 import type { FileChange } from '../deploy/definition_files.ts';
 import type { Moved } from '../deploy/move_pointer.ts';
-import { type DeployedJob, deployedIn, type Pointer } from '../deploy/pointer.ts';
+import { type DeployedJob, deployedIn, fingerprint, type Pointer } from '../deploy/pointer.ts';
 import { cronText } from '../deploy/schedule.ts';
 import { SCHEDULERS } from '../deploy/schedulers/schedulers.ts';
 import { formatGrid } from '../frame/table_text.ts';
@@ -33,11 +33,18 @@ function fileLines({ location, before, after, isLauncher }: FileChange, dryRun: 
   return [`Would write ${location}`, ...lines.filter((line) => line !== '  - ').map((line) => line.trimEnd())];
 }
 
-function followUps(files: readonly FileChange[]): string[] {
-  const commands = files.flatMap(({ definition, after, isLauncher }) => {
-    const { activation, deactivation } = SCHEDULERS[definition.scheduler];
-    return (isLauncher ? undefined : (after === undefined ? deactivation : activation)(definition)) ?? [];
-  });
+function followUps({ before, after, files }: Moved): string[] {
+  // A killed deploy may have written a changed definition already, which the scheduler has yet to load.
+  const former = new Set(deployedIn(before?.jobs).map(([, { definition }]) => fingerprint(definition)));
+  const changed = [
+    ...deployedIn(after?.jobs).flatMap(([, { definition }]) => (former.has(fingerprint(definition)) ? [] : definition)),
+    ...files.flatMap((file) => (file.after === undefined || file.isLauncher ? [] : file.definition)),
+  ];
+  const removed = files.flatMap((file) => (file.after === undefined ? file.definition : []));
+  const commands = [
+    ...removed.flatMap((definition) => SCHEDULERS[definition.scheduler].deactivation(definition) ?? []),
+    ...changed.flatMap((definition) => SCHEDULERS[definition.scheduler].activation(definition) ?? []),
+  ];
   if (commands.length === 0) return [];
   return ['For the scheduler to load these files, run:', ...[...new Set(commands)].map((command) => `  ${command}`)];
 }
@@ -49,7 +56,8 @@ export function changedJobs(before: Pointer | undefined, after: Pointer | undefi
   return [...jobs].filter((job) => stateOf(before, job) !== stateOf(after, job));
 }
 
-export function movedText({ before, after, uploaded, files }: Moved, dryRun: boolean): string {
+export function movedText(result: Moved, dryRun: boolean): string {
+  const { before, after, uploaded, files } = result;
   const jobs = changedJobs(before, after).flatMap((job) => [
     job,
     ...difference(jobLines(before?.jobs[job]?.deployed), jobLines(after?.jobs[job]?.deployed)),
@@ -60,7 +68,7 @@ export function movedText({ before, after, uploaded, files }: Moved, dryRun: boo
     ...(uploaded === undefined ? [] : [`${dryRun ? 'Would upload' : 'Uploaded'} ${uploaded}`]),
     ...files.flatMap((file) => fileLines(file, dryRun)),
     after === before ? `No job changes: deployment ${before?.number} stays current.` : moved,
-    ...(dryRun ? [] : followUps(files)),
+    ...(dryRun ? [] : followUps(result)),
   ].join('\n');
 }
 

@@ -87,10 +87,10 @@ export class Composition {
     });
   }
 
-  checker(undeclared: CheckerOptions['undeclared'], interpolator = this.interpolator): Checker {
+  checker(undeclared: CheckerOptions['undeclared'], interpolator = this.interpolator, prefix = ''): Checker {
     const { secrets, faults, request } = this;
     const [baseDir, needs] = [request.baseDir ?? request.projectDir, request.withoutSecrets ? this.needs : undefined];
-    return new Checker({ interpolator, secrets, faults, baseDir, needs, undeclared });
+    return new Checker({ interpolator, secrets, faults, baseDir, needs, prefix, undeclared });
   }
 
   /** The run's window; `undefined` after a fault. */

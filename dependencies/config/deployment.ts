@@ -118,7 +118,7 @@ export function loadDeployment<S extends ConfigSchema>(request: DeploymentReques
     allowsTemplates: true,
   });
   const undeclared = new UndeclaredKeys({ root: spec, closed: 'all', keepsAll: false, interpolator, faults });
-  const values = composition.checker(undeclared.take, interpolator).check(tree.root, spec);
+  const values = composition.checker(undeclared.take, interpolator, `${DEPLOYMENT}.`).check(tree.root, spec);
   secrets.collect(values, spec);
   faults.throwIfAny(secrets.mask);
   return {

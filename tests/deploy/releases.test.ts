@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'no
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { movedText } from '../../dependencies/cli/deploy_text.ts';
 import { localStore } from '../../dependencies/datasets/stores/local_store.ts';
 import { readHistory, removeJobs, rollBack } from '../../dependencies/deploy/history.ts';
 import { movePointer } from '../../dependencies/deploy/move_pointer.ts';
@@ -99,6 +100,17 @@ describe('a deploy', () => {
     }
     // The release, the definition and the pointer; then the dropped secret, the dropped job, and no kill.
     expect(outcomes).toEqual(['one', 'one', 'one', 'two', 'two', 'two']);
+  });
+
+  test('names the commands that load and unload its definitions, also where they were written before', async () => {
+    const place = deployable({ scheduler: 'systemd', ...BOTH });
+    await place.deploy('one');
+    expect(movedText(await place.deploy('two'), false)).not.toContain('systemctl');
+    const moved = await place.deploy('two', { jobs: { a: { schedule: '@daily' } } });
+    const removals = moved.files.filter(({ after }) => after === undefined);
+    expect(movedText({ ...moved, files: removals }, false)).toMatch(
+      /disable --now b-prod.timer.*enable --now a-prod.timer$/s,
+    );
   });
 
   test('that fails puts the previous definitions back', async () => {

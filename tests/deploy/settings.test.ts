@@ -102,6 +102,7 @@ describe('deployment.yaml', () => {
     [{ overrides: ['engine.thread=2'] }, /Did you mean 'engine.threads'/],
     [{ overrides: 'a=1' }, /deployment.yaml:\d+: overrides: It must be a map/],
     [{ overrides: { day: '${window:start}' } }, /would be fixed at the deploy.*write \\\$\{window:…\}/],
+    [{ scheduler: undefined }, /or with deployment.scheduler=VALUE/],
     [{ retrys: 1 }, /Did you mean 'retries'/],
     [{ timezone: 'Berlin' }, /timezone: .*Berlin/],
     [{ name: '../x' }, /name: '..\/x' must be/],

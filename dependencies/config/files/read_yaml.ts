@@ -26,7 +26,8 @@ const ADVICE: Readonly<Record<string, string>> = {
 /** The parser's own words may quote the line, which may hold a secret. */
 function explain({ code, message }: YAMLError, line: string): string {
   if (/\{\{.*\}\}/.test(line)) return UNRENDERED;
-  if (/[[{].*\$\{/.test(line)) return "Not valid YAML. Inside [ ] or { }, an interpolation needs quotes: '${a}'.";
+  if (/(?<!\$)[[{].*\$\{/.test(line))
+    return "Not valid YAML. Inside [ ] or { }, an interpolation needs quotes: '${a}'.";
   return `Not valid YAML. ${ADVICE[code] ?? `${message.replace(/: .*/s, '')}.`}`;
 }
 

@@ -28,6 +28,8 @@ export interface CheckerOptions {
   readonly baseDir: string;
   /** Set to excuse the fields that a variable or a secret would fill; it gains their names. */
   readonly needs: Set<string> | undefined;
+  /** What comes before a key in an override of it. */
+  readonly prefix: string;
   /** What, if anything, to keep of a key that its group does not declare. */
   undeclared(node: Node, path: Path, group: GroupSpec): Node | undefined;
 }
@@ -110,12 +112,12 @@ export class Checker {
   }
 
   #missing(spec: FieldSpec, path: Path, origin: Origin, isMarked: boolean): Node {
-    const { needs, faults } = this.#options;
+    const { needs, faults, prefix } = this.#options;
     const key = dotted(path);
     if (needs && (spec.env || spec.sensitive === true)) needs.add(spec.env ? `variable ${spec.env}` : `key ${key}`);
     else {
       const what = `${key}${spec.doc ? ` (${spec.doc})` : ''} is ${isMarked && origin.role !== 'default' ? 'mandatory (???)' : 'required'}`;
-      const how = `Set it in a config file, ${spec.env ? `in the variable ${spec.env}, ` : ''}or with ${key}=VALUE.`;
+      const how = `Set it in a config file, ${spec.env ? `in the variable ${spec.env}, ` : ''}or with ${prefix}${key}=VALUE.`;
       faults.add(origin.role === 'default' ? undefined : origin.place, `${what}, and nothing sets it. ${how}`);
     }
     return unknownValue('', origin);

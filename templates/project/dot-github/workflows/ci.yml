@@ -3,7 +3,7 @@ name: CI
 on:
   push:
     branches: [main]
-    tags: ['**']
+    tags: ["**"]
   pull_request:
 
 permissions:
