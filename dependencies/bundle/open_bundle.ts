@@ -1,9 +1,21 @@
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import {
+  closeSync,
+  existsSync,
+  fstatSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { codeOf, messageOf, UsageError } from '../errors/errors.ts';
+import { codeOf, isSubmitError, messageOf, UsageError } from '../errors/errors.ts';
 import { RUNTIME_FOLDER, readManifest } from '../project/bundle_manifest.ts';
 import { cacheFolder } from '../project/cache_folder.ts';
+import { cacheEntry } from '../project/code_cache.ts';
 import { sha256, unpack } from './archive.ts';
 
 /** A cleaner of old files may have thinned the folder out. */
@@ -12,21 +24,39 @@ function isWhole(folder: string): boolean {
   return manifest !== undefined && Object.keys(manifest.files).every((path) => existsSync(join(folder, path)));
 }
 
-function readZip(zip: string): Buffer {
+/** Longer than the tick of any file system's clock, within which a second change would leave the times as they are. */
+const SETTLED_MS = 3000;
+
+/** Gives the zip's bytes, or only their hash if that was noted for a file that has not changed since and `suffices`. */
+function readZip(zip: string, suffices: (hash: string) => boolean): { hash: string; bytes?: Buffer } {
+  let file: number | undefined;
   try {
-    return readFileSync(zip);
+    file = openSync(zip, 'r');
+    const stats = fstatSync(file, { bigint: true });
+    const note = cacheEntry(resolve(zip), [stats.dev, stats.ino, stats.size, stats.mtimeNs, stats.ctimeNs].join());
+    const noted = note.read()?.toString();
+    if (noted !== undefined && suffices(noted)) return { hash: noted };
+    const isSettled = stats.isFile() && Number(stats.ctimeMs) < Date.now() - SETTLED_MS;
+    const bytes = readFileSync(file);
+    const hash = sha256(bytes).slice(0, 32);
+    if (isSettled) note.write(Buffer.from(hash));
+    return { hash, bytes };
   } catch (error) {
+    if (isSubmitError(error)) throw error;
     throw new UsageError(
       `--bundle ${zip}: ${codeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error)}.`,
     );
+  } finally {
+    if (file !== undefined) closeSync(file);
   }
 }
 
 /** The folder that holds the zip's files. Each file appears by one rename, so runs that unpack at once do not collide. */
 export function unpackToCache(zip: string): string {
-  const bytes = readZip(zip);
-  const folder = join(cacheFolder('bundles'), sha256(bytes).slice(0, 32));
-  if (isWhole(folder)) return folder;
+  const folderOf = (hash: string): string => join(cacheFolder('bundles'), hash);
+  const { hash, bytes } = readZip(zip, (noted) => isWhole(folderOf(noted)));
+  const folder = folderOf(hash);
+  if (bytes === undefined || isWhole(folder)) return folder;
 
   const { entries } = unpack(bytes, zip);
   const scratch = mkdtempSync(`${folder}.unpacking-`);

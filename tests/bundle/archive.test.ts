@@ -1,7 +1,11 @@
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { unzipSync, zipSync } from 'fflate';
-import { describe, expect, it } from 'vitest';
+import { afterEach, describe, expect, it, vi } from 'vitest';
 import { pack, unpack } from '../../dependencies/bundle/archive.ts';
+import { unpackToCache } from '../../dependencies/bundle/open_bundle.ts';
+import { tempFolder } from '../support/folders.ts';
 
 const entries = () =>
   new Map([
@@ -60,5 +64,24 @@ describe('a bundle archive', () => {
       }),
       { seed: 1, numRuns: 400 },
     );
+  });
+});
+
+describe('a zip that was unpacked before', () => {
+  afterEach(() => vi.useRealTimers().unstubAllEnvs());
+
+  it('is read again once it changes, or its unpacked files are gone', () => {
+    vi.stubEnv('XDG_CACHE_HOME', tempFolder());
+    const zip = join(tempFolder(), 'p.zip');
+    writeFileSync(zip, bytes);
+    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 60_000 });
+    const folder = unpackToCache(zip);
+
+    rmSync(join(folder, 'submit.mjs'));
+    expect(readFileSync(join(unpackToCache(zip), 'submit.mjs'), 'utf8')).toBe('launcher');
+    expect(unpackToCache(zip)).toBe(folder);
+
+    writeFileSync(zip, pack(entries().set('submit.mjs', Buffer.from('a newer launcher')), about).bytes);
+    expect(readFileSync(join(unpackToCache(zip), 'submit.mjs'), 'utf8')).toBe('a newer launcher');
   });
 });
