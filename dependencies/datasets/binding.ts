@@ -79,8 +79,3 @@ export function inNamespace(dataset: BoundDataset, namespace: string | undefined
   const leaf = isBucket ? dataset.name : location.slice(cut + 1);
   return { ...dataset, location: `${location.slice(0, cut)}/_namespaces/${namespace}/${leaf}` };
 }
-
-/** The dataset at the place that this run's writes go to. */
-export function bindOutput(dataset: Dataset, scope: Pick<Scope, 'settings' | 'baseDir' | 'namespace'>): BoundDataset {
-  return inNamespace(bindDataset(dataset, scope), scope.namespace);
-}

@@ -49,7 +49,6 @@ export const STRING: DataType = Object.freeze({ kind: 'string' });
 export const BINARY: DataType = Object.freeze({ kind: 'binary' });
 export const DATE: DataType = Object.freeze({ kind: 'date' });
 export const TIMESTAMP: DataType = Object.freeze({ kind: 'timestamp' });
-export const TIMESTAMP_NTZ: DataType = Object.freeze({ kind: 'timestamp_ntz' });
 
 /** The width of each integer type. */
 export const INTEGER_BITS = { tinyint: 8, smallint: 16, int: 32, bigint: 64 } as const;

@@ -75,8 +75,6 @@ export const recordWindow = ({ start, end }: Window): RecordedWindow => ({
   end: end.toISOString(),
 });
 
-export const windowOf = ({ start, end }: RecordedWindow): Window => ({ start: new Date(start), end: new Date(end) });
-
 export const exitCodeOf = (error: unknown): number => (isSubmitError(error) ? error.exitCode : EXIT.failed);
 
 export function statusOf(exitCode: number): RunRecord['status'] {
@@ -84,18 +82,15 @@ export function statusOf(exitCode: number): RunRecord['status'] {
   return exitCode === EXIT.sigint || exitCode === EXIT.sigterm ? 'stopped' : 'failed';
 }
 
-/** The record of a run that never started, because its arguments, job or config could not be used. */
-export function refusedRecord(
-  asked: { job?: string | undefined; env?: string | undefined },
-  error: unknown,
-): RunRecord {
+/** A run that starts now and has done nothing yet. */
+export function blankRecord(): RunRecord {
   const now = new Date().toISOString();
   return {
     version: RECORD_VERSION,
-    status: statusOf(exitCodeOf(error)),
-    exit_code: exitCodeOf(error),
-    job: asked.job ?? null,
-    env: asked.env ?? null,
+    status: 'succeeded',
+    exit_code: EXIT.done,
+    job: null,
+    env: null,
     run_id: null,
     window: null,
     namespace: null,
@@ -107,12 +102,27 @@ export function refusedRecord(
     inputs: [],
     outputs: [],
     checks: [],
-    error: { name: error instanceof Error ? error.name : 'Error', message: messageOf(error) },
+    error: null,
     lookback: [],
     code: { git_commit: null, bundle_hash: null, submitter_version: VERSION },
     scheduler: {},
     command: null,
     arguments: null,
     config: null,
+  };
+}
+
+/** The record of a run that never started, because its arguments, job or config could not be used. */
+export function refusedRecord(
+  asked: { job?: string | undefined; env?: string | undefined },
+  error: unknown,
+): RunRecord {
+  return {
+    ...blankRecord(),
+    status: statusOf(exitCodeOf(error)),
+    exit_code: exitCodeOf(error),
+    job: asked.job ?? null,
+    env: asked.env ?? null,
+    error: { name: error instanceof Error ? error.name : 'Error', message: messageOf(error) },
   };
 }

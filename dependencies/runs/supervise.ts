@@ -8,32 +8,21 @@ import { type Attempt, attemptWithRetries, mergeLedgers } from './attempts.ts';
 import { historyOf, saveRecord } from './history.ts';
 import { codeOfProject, schedulerIds } from './origin.ts';
 import type { PreparedRun } from './prepared_run.ts';
-import { exitCodeOf, RECORD_VERSION, type RunRecord, recordWindow, type StartedRecord, statusOf } from './record.ts';
+import { blankRecord, exitCodeOf, type RunRecord, recordWindow, type StartedRecord, statusOf } from './record.ts';
 import { recordArguments, repeatCommand } from './repeat.ts';
 import { onAbort, REPORT_MS, startTimer, stopReason, unlessAborted } from './stopping.ts';
 
 /** What is known of a run when it starts. */
 function openRecord(run: PreparedRun, lookback: readonly RunRecord[]): StartedRecord {
   const { project, job, options, loaded, runId } = run;
-  const now = new Date().toISOString();
   return {
-    version: RECORD_VERSION,
-    status: 'succeeded',
-    exit_code: EXIT.done,
+    ...blankRecord(),
     job: job.name,
     env: loaded.env,
     run_id: runId,
     window: recordWindow(loaded.window),
     namespace: options.namespace ?? null,
     dry_run: options.dryRun ?? false,
-    started_at: now,
-    finished_at: now,
-    duration_ms: 0,
-    attempts: 0,
-    inputs: [],
-    outputs: [],
-    checks: [],
-    error: null,
     lookback: lookback.map(({ run_id, window, status, exit_code }) => ({ run_id, window, status, exit_code })),
     code: codeOfProject(project),
     scheduler: schedulerIds(options.variables ?? process.env),

@@ -11,7 +11,7 @@ const importOnly = {
   'node_modules/dep/index.js': 'export const word = "yes";',
 };
 const paths = { 'tsconfig.json': '{"compilerOptions": {"paths": {"@/*": ["./lib/*"]}}}' };
-const isStrict = '(() => { try { Object.freeze({} as any).a = 1; } catch { return "yes"; } })()';
+const isStrict = '(() => { try { Object.freeze({ a: 0 }).a = 1; } catch { return "yes"; } })()';
 
 describe('a job in TypeScript', () => {
   it.each([
@@ -58,7 +58,7 @@ describe('compiled code from an earlier run', () => {
   });
 
   it("names the job's own line, and is ignored when damaged", async () => {
-    const failing = `type Unused = 1;\n\nexport function run(): void {\n  (Object.freeze({}) as any).a = 1;\n}`;
+    const failing = `type Any = { a: 1 };\n\nexport function run(): void {\n  (Object.freeze({}) as Any).a = 1;\n}`;
     const { run, entries } = given({ 'jobs/j.ts': failing });
     await runSubmit(['--version'], { env: { XDG_CACHE_HOME: join(entries, '../..') } });
     for (const damages of [false, true, false]) {

@@ -14,8 +14,8 @@ const stores = {
   'store/bucket.yaml': 'kind: bucket\nregion: eu-west-1',
 };
 const sinks = { 'sink/mail.yaml': 'mail: {to: ops}', 'sink/chat.yaml': 'chat: {room: data}' };
-const only = (config: string) => ({ 'config.yaml': config });
-const withStores = (config: string, more = {}) => ({ ...stores, ...only(config), ...more });
+const rooted = (config: string) => ({ 'config.yaml': config });
+const withStores = (config: string, more = {}) => ({ ...stores, ...rooted(config), ...more });
 
 export const TREES: Tree[] = [
   {
@@ -34,7 +34,7 @@ export const TREES: Tree[] = [
   { name: '_self_ last', files: withStores('defaults: [{store: disk}, _self_]\nstore: {retries: 7}') },
   { name: '_self_ first', files: withStores('defaults: [_self_, {store: disk}]\nstore: {retries: 7, own: 1}') },
   { name: 'no _self_', files: withStores('defaults: [{store: disk}]\nstore: {retries: 7}') },
-  { name: 'an empty defaults list', files: only('defaults: []\na: 1') },
+  { name: 'an empty defaults list', files: rooted('defaults: []\na: 1') },
   {
     name: 'a group that the list leaves out',
     files: withStores('store: {retries: 7}'),
@@ -55,11 +55,14 @@ export const TREES: Tree[] = [
   },
   {
     name: 'a list of options',
-    files: { ...sinks, ...only('defaults:\n- sink: [mail, chat]') },
+    files: { ...sinks, ...rooted('defaults:\n- sink: [mail, chat]') },
     accepted: [[], ['sink=[chat]'], ['sink=mail'], ['sink=[]']],
   },
-  { name: 'a list of options with a package', files: { ...sinks, ...only('defaults:\n- sink@out.to: [mail, chat]') } },
-  { name: 'an appended list of options', files: { ...sinks, ...only('a: 1') }, accepted: [['+sink=[mail,chat]']] },
+  {
+    name: 'a list of options with a package',
+    files: { ...sinks, ...rooted('defaults:\n- sink@out.to: [mail, chat]') },
+  },
+  { name: 'an appended list of options', files: { ...sinks, ...rooted('a: 1') }, accepted: [['+sink=[mail,chat]']] },
   {
     name: 'nested groups',
     files: withStores('defaults: [{store: tiered}]', {
@@ -112,7 +115,7 @@ export const TREES: Tree[] = [
     }),
     accepted: [[], ['app/log@site.log=rich']],
   },
-  { name: 'a root with a package line', files: only('# @package wrapped\na: 1') },
+  { name: 'a root with a package line', files: rooted('# @package wrapped\na: 1') },
   {
     name: 'an experiment',
     files: withStores('defaults: [{store: disk}, _self_]\nrows: 1', {
@@ -128,7 +131,7 @@ export const TREES: Tree[] = [
   },
   { name: 'an override of nothing', files: withStores('defaults: [{override store: bucket}]'), refused: [[]] },
   { name: 'a group named twice', files: withStores('defaults: [{store: disk}, {store: bucket}]'), refused: [[]] },
-  { name: 'a missing file', files: only('defaults: [absent]'), refused: [[]] },
+  { name: 'a missing file', files: rooted('defaults: [absent]'), refused: [[]] },
   {
     name: 'an option chosen by other groups',
     files: withStores('defaults:\n- store: disk\n- size: s\n- optional tuning: ${store}_${size}', {
@@ -147,7 +150,7 @@ export const TREES: Tree[] = [
   {
     name: 'env in the defaults list',
     files: {
-      ...only('defaults: [{env: dev}, _self_]\nurl: http://${env.host}\nenv: {tier: 1}'),
+      ...rooted('defaults: [{env: dev}, _self_]\nurl: http://${env.host}\nenv: {tier: 1}'),
       'env/dev.yaml': 'host: localhost\ntier: 0',
       'env/prod.yaml': 'host: live\nreplicas: 3',
     },
@@ -166,56 +169,61 @@ export const TREES: Tree[] = [
       ['+trial=late', '+env=test'],
     ],
   },
-  { name: 'env as a plain key', files: only('env: dev\nout: /${env}'), accepted: [[], ['env=prod']] },
+  { name: 'env as a plain key', files: rooted('env: dev\nout: /${env}'), accepted: [[], ['env=prod']] },
   {
     name: 'keys named like the built-in sections',
-    files: only('engine: v8\nlog: {file: a}\nrun: 3\nwindow: [1, 2]\ndatasets: [a]\nstorage: {root: r, x: 1}'),
+    files: rooted('engine: v8\nlog: {file: a}\nrun: 3\nwindow: [1, 2]\ndatasets: [a]\nstorage: {root: r, x: 1}'),
     accepted: [[], ['engine=v12', 'log.file=b', 'run=4', 'datasets.0=b']],
   },
   {
     name: "Hydra's own settings",
-    files: only('defaults:\n- _self_\n- override hydra/job_logging: disabled\nhydra: {run: {dir: "${nothing}"}}\na: 1'),
+    files: rooted(
+      'defaults:\n- _self_\n- override hydra/job_logging: disabled\nhydra: {run: {dir: "${nothing}"}}\na: 1',
+    ),
     accepted: [[], ['hydra.run.dir=.', 'hydra/hydra_logging=disabled']],
   },
-  { name: 'another root', files: { ...only('a: 1'), 'nightly.yaml': 'defaults: [config]\nb: 2' }, root: 'nightly' },
+  { name: 'another root', files: { ...rooted('a: 1'), 'nightly.yaml': 'defaults: [config]\nb: 2' }, root: 'nightly' },
   {
     name: 'empty files',
-    files: { ...only('defaults: [{store: none}, blank]'), 'store/none.yaml': '', 'blank.yaml': '# no' },
+    files: { ...rooted('defaults: [{store: none}, blank]'), 'store/none.yaml': '', 'blank.yaml': '# no' },
   },
-  { name: 'an option that is a list', files: { ...only('defaults: [{steps: two}]'), 'steps/two.yaml': '- a\n- b: 1' } },
+  {
+    name: 'an option that is a list',
+    files: { ...rooted('defaults: [{steps: two}]'), 'steps/two.yaml': '- a\n- b: 1' },
+  },
   {
     name: 'merging',
     files: {
-      ...only('defaults: [base, _self_]\nl: [3]\nm: {b: {d: 2}}\ngone: null\nkept: ???\nwas: {now: map}\nflat: 1'),
+      ...rooted('defaults: [base, _self_]\nl: [3]\nm: {b: {d: 2}}\ngone: null\nkept: ???\nwas: {now: map}\nflat: 1'),
       'base.yaml': 'l: [1, 2]\nm: {a: 1, b: {c: 1}}\ngone: {x: 1}\nkept: 5\nwas: text\nflat: {a: 1}',
     },
   },
   {
     name: 'merging into a reference',
-    files: { ...only('defaults: [base, _self_]\ncopy: {b: 2}'), 'base.yaml': 'model: {a: 1, b: 1}\ncopy: ${model}' },
+    files: { ...rooted('defaults: [base, _self_]\ncopy: {b: 2}'), 'base.yaml': 'model: {a: 1, b: 1}\ncopy: ${model}' },
   },
   {
     name: 'a mandatory value',
-    files: only('day: ???\nout: /${day}'),
+    files: rooted('day: ???\nout: /${day}'),
     accepted: [['day=mon'], ['+day=tue']],
     refused: [[]],
   },
   {
     name: 'scalars',
-    files: only(
+    files: rooted(
       'a: [1, -2, +3, 1.5, 1e3, 1.0e-2, .5, 5., 1_000, 0x1F, 0b11]\nb: [true, False, yes, No, on, OFF, y, n]\n' +
         'c: [null, ~, Null, "null", "1", 2024-03-10, 1.2.3, 12abc, Zürich, !!str 5]\nd:\ne: |\n  two\n  lines\n',
     ),
   },
   {
     name: 'anchors',
-    files: only('a: &a {x: 1, y: [1]}\nb: &b {x: 2, z: 2}\nc: {<<: [*a, *b], y: 3}\nd: *a'),
+    files: rooted('a: &a {x: 1, y: [1]}\nb: &b {x: 2, z: 2}\nc: {<<: [*a, *b], y: 3}\nd: *a'),
     accepted: [[], ['d.x=9', 'a.y.0=8']],
   },
-  { name: 'a duplicate key', files: only('a: 1\na: 2'), refused: [[]] },
+  { name: 'a duplicate key', files: rooted('a: 1\na: 2'), refused: [[]] },
   {
     name: 'override values',
-    files: only('k: 0\nother: 5'),
+    files: rooted('k: 0\nother: 5'),
     accepted: [
       ['+a=1', '+b=-1.5', '+c=1e3', '+d=TRUE', '+e=Null', '+f=yes', '+g=007', '+h=1_000', '+i=', '+j=a b', '+l=0x1F'],
       [
@@ -235,7 +243,7 @@ export const TREES: Tree[] = [
   },
   {
     name: 'override operations',
-    files: only('a: {b: 1, c: {d: 2}}\nl: [1, {x: 2}, 3]\nnothing: null'),
+    files: rooted('a: {b: 1, c: {d: 2}}\nl: [1, {x: 2}, 3]\nnothing: null'),
     accepted: [
       ['a.b=2', 'a.b=3', '++a.c.d=4', '++a.e.f=5', '+z.y=6'],
       ['~a.b', '~a.c.d=2', '~l'],
@@ -249,7 +257,7 @@ export const TREES: Tree[] = [
   },
   {
     name: 'references',
-    files: only(
+    files: rooted(
       'a: {n: 1, l: [x, {y: 2}], same: "${.n}", up: "${..top}", deep: {far: "${...a.n}"}}\ntop: t\nwhich: n\n' +
         'whole: ${a.l}\nindex: ${a.l[1].y}-${a.l.0}\nbracket: ${a[n]}\nnested: ${a.${which}}\nthrough: ${whole.1.y}\n' +
         'spaced: ${ top }\nitems: [1, "${.0}", {k: "${..0}"}]',
@@ -257,17 +265,17 @@ export const TREES: Tree[] = [
     accepted: [[], ['a.n=[1,2]', 'which=up']],
     refused: [['~top'], ['top=${a.up}'], ['top=${top'], ['a.n=${a}']],
   },
-  { name: 'a reference through a reference to its own map', files: only('a: ${b}\nb: {x: 1, y: "${a.x}"}') },
+  { name: 'a reference through a reference to its own map', files: rooted('a: ${b}\nb: {x: 1, y: "${a.x}"}') },
   {
     name: 'values inside a text',
-    files: only(
+    files: rooted(
       'v: {t: true, n: null, f: 1.0, e: 1e-3, s: 1e-5, b: 1e16, z: 1.10, i: 1_000, l: [1, a]}\n' +
         'text: ${v.t} ${v.n} ${v.f} ${v.e} ${v.s} ${v.b} ${v.z} ${v.i} ${v.l}',
     ),
   },
   {
     name: 'escapes',
-    files: only(
+    files: rooted(
       [
         'x: 1',
         'a: \\${x}',
@@ -281,7 +289,7 @@ export const TREES: Tree[] = [
   },
   {
     name: 'oc.env',
-    files: only(
+    files: rooted(
       [
         'a: ${oc.env:LAKE}/raw',
         'b: ${oc.env:WORKERS}',
@@ -299,20 +307,20 @@ export const TREES: Tree[] = [
   },
   {
     name: 'oc.select',
-    files: only(
+    files: rooted(
       'm: {k: 1, near: "${oc.select:.k}"}\na: ${oc.select:m.k,2}\nb: ${oc.select:m.x,2}\nc: ${oc.select:x.y}\n' +
         'd: ${oc.select:x,[1,b]}\ne: ${oc.select:x,${m}}\nf: "${oc.select:x,{p: 1}}"',
     ),
   },
   {
     name: 'oc.decode',
-    files: only(
+    files: rooted(
       'a: ${oc.decode:${oc.env:WORKERS}}\nb: ${oc.decode:${oc.env:HOSTS}}\nc: ${oc.decode:"true"}\n' +
         'd: ${oc.decode:${oc.env:NOT_SET,null}}\ne: ${oc.decode:"[${a}, x]"}',
     ),
   },
-  { name: 'oc.dict', files: only('m: {a: 1, b: 2}\nk: ${oc.dict.keys:m}\nv: ${oc.dict.values:m}') },
-  { name: 'now', files: only('century: ${now:%%}-${oc.select:x,y}\nyear: ${now:%Y}') },
+  { name: 'oc.dict', files: rooted('m: {a: 1, b: 2}\nk: ${oc.dict.keys:m}\nv: ${oc.dict.values:m}') },
+  { name: 'now', files: rooted('century: ${now:%%}-${oc.select:x,y}\nyear: ${now:%Y}') },
 
   {
     name: '_self_ between two groups',
@@ -323,7 +331,7 @@ export const TREES: Tree[] = [
   {
     name: 'three levels of groups',
     files: {
-      ...only('defaults: [{a: x}]'),
+      ...rooted('defaults: [{a: x}]'),
       'a/x.yaml': 'defaults: [{b: x}]\nn: 1',
       'a/b/x.yaml': 'defaults: [{c: x}]\nn: 2',
       'a/b/c/x.yaml': 'n: 3',
@@ -343,7 +351,7 @@ export const TREES: Tree[] = [
   },
   {
     name: 'an option in a subfolder',
-    files: { ...only('defaults: [{store: cloud/gcs}]'), 'store/cloud/gcs.yaml': 'kind: gcs' },
+    files: { ...rooted('defaults: [{store: cloud/gcs}]'), 'store/cloud/gcs.yaml': 'kind: gcs' },
   },
   {
     name: 'a group placed here',
@@ -375,7 +383,7 @@ export const TREES: Tree[] = [
   },
   {
     name: 'a mandatory value under oc.select',
-    files: only('a: ???\nb: ${oc.select:a,none}'),
+    files: rooted('a: ???\nb: ${oc.select:a,none}'),
     accepted: [['a=1'], ['~b', 'a=2']],
   },
 ];
