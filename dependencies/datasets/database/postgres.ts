@@ -48,7 +48,8 @@ export const postgres: Dialect = {
   asText,
   exactly: (sql) => `${sql} COLLATE "C"`,
   utcSuffix: '+00',
-  same: (column, sql, { kind }) => (kind === 'string' ? `${asText(column)} = ${sql} AND ${asText(column)} COLLATE "C" = ${sql}` : `${column} = ${sql}`),
+  same: (column, sql, { kind }) =>
+    kind === 'string' ? `${asText(column)} = ${sql} AND ${asText(column)} COLLATE "C" = ${sql}` : `${column} = ${sql}`,
   comparable(column, stored, type, value) {
     // Cast, so that a uuid or an enum takes any text. A text column's index still serves.
     if (stored.kind === 'string' && type.kind === 'string') {

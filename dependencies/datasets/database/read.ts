@@ -27,7 +27,11 @@ async function describe({ link }: Connection, from: string): Promise<Schema> {
 }
 
 /** An engine may take MySQL's text for bytes, if its collation is a binary one. */
-export async function tableSource(connection: Connection, table: DatabaseTable, columns: readonly TableColumn[]): Promise<Source> {
+export async function tableSource(
+  connection: Connection,
+  table: DatabaseTable,
+  columns: readonly TableColumn[],
+): Promise<Source> {
   const from = tableSql(connection, table);
   const isText = (name: string): boolean => columns.some((own) => own.name === name && /(char|text)$/.test(own.type));
   const schema = await describe(connection, from);

@@ -179,8 +179,7 @@ export async function stageWrite(connection: Connection, request: WriteRequest, 
   const engine = columns[0]?.unsafeEngine;
   if (engine)
     throw new UsageError(`The table ${dataset.location} is ${engine}, which has no transactions. Make it InnoDB.`);
-  const source =
-    columns.length > 0 ? await tableSource(connection, table, columns).catch(explain) : undefined;
+  const source = columns.length > 0 ? await tableSource(connection, table, columns).catch(explain) : undefined;
   if (source && hasReceipt(receipts, request)) return skippedWrite(dataset);
   const where = source ? partitionsSql(connection, request.partitions, source.schema) : '';
   if (source) await checkAbsent({ connection, request, table, where }).catch(explain);

@@ -7,7 +7,7 @@ import { extensionLoader } from './extensions.ts';
 import { s3Reacher } from './s3.ts';
 import { scanDialect } from './scan_dialect.ts';
 
-function newTables(driver: DuckDbDriver, options: EngineOptions): Tables {
+export function createTables(driver: DuckDbDriver, options: EngineOptions): Tables {
   const load = extensionLoader(driver, options);
   return {
     reachS3: s3Reacher(driver, load),
@@ -16,13 +16,4 @@ function newTables(driver: DuckDbDriver, options: EngineOptions): Tables {
     catalog: undefined,
     connect: async (address) => (await import('./databases.ts')).connect(address, driver, load),
   };
-}
-
-const MADE = new WeakMap<DuckDbDriver, Tables>();
-
-/** The same for each call, since it remembers what it has set up. */
-export function createTables(driver: DuckDbDriver, options: EngineOptions): Tables {
-  const tables = MADE.get(driver) ?? newTables(driver, options);
-  MADE.set(driver, tables);
-  return tables;
 }

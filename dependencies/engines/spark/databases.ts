@@ -37,7 +37,13 @@ type Use = keyof typeof JDBC.mysql.uses;
 /** Spark says only that it could not connect, and leaves the reason to the causes. */
 function explainConnection(message: string): Error | undefined {
   if (!message.includes('FAILED_JDBC.CONNECTION')) return undefined;
-  return new QueryError(undefined, message.split('\n').filter((line) => line && !line.includes('FAILED_JDBC')).join(' ') || message);
+  return new QueryError(
+    undefined,
+    message
+      .split('\n')
+      .filter((line) => line && !line.includes('FAILED_JDBC'))
+      .join(' ') || message,
+  );
 }
 
 function jdbcLink(address: ServerAddress, driver: SparkDriver): DatabaseLink {
@@ -58,7 +64,9 @@ function jdbcLink(address: ServerAddress, driver: SparkDriver): DatabaseLink {
       return await driver.load({ format: 'jdbc', options: { ...connection(use), ...own, ...more } });
     } catch (error) {
       if (!messageOf(error).includes(className)) throw error;
-      throw new UsageError(`The Spark server has no JDBC driver for ${scheme}. Start it with --packages ${jar}:VERSION.`);
+      throw new UsageError(
+        `The Spark server has no JDBC driver for ${scheme}. Start it with --packages ${jar}:VERSION.`,
+      );
     }
   }
 

@@ -61,12 +61,14 @@ export function createManagedTables(driver: SparkDriver): ManagedTables {
     const sql = `DESCRIBE HISTORY ${nameOf(table)}`;
     const [schema, rows] = await Promise.all([driver.describe(sql), driver.execute(sql)]);
     const places = HISTORY_COLUMNS.map((wanted) => schema.findIndex(({ name }) => name === wanted));
-    const changes = rows.map((row) => places.map((at) => row[at] ?? null)).map(([version, time, parameters, note]) => ({
-      version: Number(version),
-      time: new Date(String(time)),
-      operationParameters: Object.fromEntries((parameters ?? []) as Iterable<[string, Value]>),
-      userMetadata: note === null ? null : String(note),
-    }));
+    const changes = rows
+      .map((row) => places.map((at) => row[at] ?? null))
+      .map(([version, time, parameters, note]) => ({
+        version: Number(version),
+        time: new Date(String(time)),
+        operationParameters: Object.fromEntries((parameters ?? []) as Iterable<[string, Value]>),
+        userMetadata: note === null ? null : String(note),
+      }));
     return changes.sort((a, b) => b.version - a.version);
   }
 

@@ -36,7 +36,7 @@ function explainMissingClient(message: string): Error | undefined {
   );
 }
 
-function newTables(driver: SparkDriver, options: EngineOptions): Tables {
+export function createTables(driver: SparkDriver, options: EngineOptions): Tables {
   const managed = createManagedTables(driver);
   const buckets = new Map<string, Promise<void>>();
   return {
@@ -53,13 +53,4 @@ function newTables(driver: SparkDriver, options: EngineOptions): Tables {
     catalog: managed,
     connect: (address) => connect(address, driver, options),
   };
-}
-
-const MADE = new WeakMap<SparkDriver, Tables>();
-
-/** The same for each call, since it remembers what it has set up. */
-export function createTables(driver: SparkDriver, options: EngineOptions): Tables {
-  const tables = MADE.get(driver) ?? newTables(driver, options);
-  MADE.set(driver, tables);
-  return tables;
 }
