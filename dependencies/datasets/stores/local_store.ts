@@ -67,6 +67,18 @@ export const localStore = {
     return entries.filter((entry) => entry !== undefined);
   },
 
+  async names(folder) {
+    const found = (await unlessAbsent(readdir(folder, { withFileTypes: true }))) ?? [];
+    const links = await Promise.all(
+      found.filter((entry) => entry.isSymbolicLink()).map(({ name }) => entryAt(join(folder, name))),
+    );
+    return found
+      .filter((entry) => !entry.isSymbolicLink())
+      .map((entry) => ({ name: entry.name, isFolder: entry.isDirectory() }))
+      .concat(links.filter((entry) => entry !== undefined))
+      .sort((a, b) => (a.name < b.name ? -1 : 1));
+  },
+
   stat: entryAt,
 
   read: (location, length) => unlessAbsent(length === undefined ? readFile(location) : readStart(location, length)),

@@ -1,6 +1,9 @@
-export interface StoreEntry {
+export interface StoreName {
   readonly name: string;
   readonly isFolder: boolean;
+}
+
+export interface StoreEntry extends StoreName {
   readonly size: number;
   readonly modified: Date;
 }
@@ -9,6 +12,8 @@ export interface StoreEntry {
 export interface Store {
   /** A folder's direct children, all of them, sorted by name; none if it is absent. */
   list(folder: string): Promise<readonly StoreEntry[]>;
+  /** Like `list`, without sizes and times. Absent where that is no quicker. */
+  readonly names?: (folder: string) => Promise<readonly StoreName[]>;
   stat(location: string): Promise<StoreEntry | undefined>;
   /** The file, or its first `length` bytes; `undefined` if it is absent. */
   read(location: string, length?: number): Promise<Uint8Array | undefined>;

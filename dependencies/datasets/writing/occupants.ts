@@ -1,9 +1,9 @@
 import type { UsageError } from '../../errors/errors.ts';
 import { at, filesUnder, INNER_WORK_AREA, type Site, SUCCESS_FILE } from '../commit/site.ts';
-import { canonicalValue, parseFolderName, partitionMatches } from '../partition_paths.ts';
+import { canonicalValue, parseFolderName } from '../partition_paths.ts';
 import type { Scope } from '../scope.ts';
 import type { BoundDataset, PartitionValues } from '../storage.ts';
-import type { StoreEntry } from '../stores/store.ts';
+import type { StoreName } from '../stores/store.ts';
 import { isOurs } from './file_names.ts';
 import { type FileStyle, hasExtension } from './file_style.ts';
 import { wrongWrite } from './options.ts';
@@ -22,7 +22,7 @@ const BARE_PART = /^(part-[\w-]+|\d{6}_\d+)$/;
 export interface Area {
   readonly dataset: BoundDataset;
   readonly style: FileStyle;
-  readonly site: Pick<Site, 'root'> & { readonly store: Pick<Site['store'], 'list'> };
+  readonly site: Pick<Site, 'root'> & { readonly store: Pick<Site['store'], 'list' | 'names'> };
   readonly partitions: readonly PartitionValues[];
 }
 
@@ -49,30 +49,35 @@ export function notTheDataset(dataset: BoundDataset, folder: string, what: strin
   );
 }
 
-const isData = ({ name, isFolder }: StoreEntry, style: FileStyle): boolean =>
+const isData = ({ name, isFolder }: StoreName, style: FileStyle): boolean =>
   !isFolder && !/^[._]/.test(name) && (hasExtension(name, style) || BARE_PART.test(name));
 
 /** The folders of the area's partitions. It refuses a path on which a table or a dataset with other keys lies. */
-export async function findFolders(area: Area, path = '', values: PartitionValues = {}): Promise<string[]> {
-  const { dataset, site, style, partitions } = area;
-  const level = Object.keys(values).length;
+export async function findFolders(area: Area, path = '', level = 0, wanted = area.partitions): Promise<string[]> {
+  const { dataset, site, style } = area;
   const key = dataset.partitionBy[level];
-  const entries = (await site.store.list(at(site.root, path))).filter(({ name }) => name !== INNER_WORK_AREA);
-  const folderOf = (entry: StoreEntry) => (entry.isFolder ? parseFolderName(entry.name) : undefined);
-  const stranger = entries.find((entry) => {
-    if (/^[._]/.test(entry.name)) return entry.name === '_delta_log';
-    return folderOf(entry) ? folderOf(entry)?.key !== key?.name : key !== undefined && isData(entry, style);
-  });
-  if (stranger) throw notTheDataset(dataset, at(site.root, path), `'${stranger.name}'`);
-  if (!key || level === depthOf(area)) return entries.length > 0 ? [path] : [];
-  const found = entries.map((entry) => {
-    const folder = /^[._]/.test(entry.name) ? undefined : folderOf(entry);
-    if (!folder) return [];
-    const deeper = { ...values, [key.name]: canonicalValue(key, folder.value) };
-    const isWanted = partitions.some((wanted) => partitionMatches({ ...deeper, ...wanted }, deeper));
-    return isWanted ? findFolders(area, at(path, entry.name), deeper) : [];
-  });
-  return (await Promise.all(found)).flat();
+  const location = at(site.root, path);
+  const entries = await (site.store.names?.(location) ?? site.store.list(location));
+  const isDeepest = !key || level === depthOf(area);
+  // Under `undefined` are the partitions that take any value.
+  const wantedBy = new Map<string | null | undefined, PartitionValues[]>();
+  for (const partition of isDeepest ? [] : wanted) {
+    const value = key && Object.hasOwn(partition, key.name) ? partition[key.name] : undefined;
+    if (!wantedBy.get(value)?.push(partition)) wantedBy.set(value, [partition]);
+  }
+  const inner: [name: string, wanted: PartitionValues[]][] = [];
+  for (const entry of entries) {
+    const { name } = entry;
+    const isHidden = name[0] === '.' || name[0] === '_';
+    const folder = entry.isFolder && !isHidden ? parseFolderName(name) : undefined;
+    const isStranger = folder ? folder.key !== key?.name : name === '_delta_log' || (key && isData(entry, style));
+    if (isStranger) throw notTheDataset(dataset, location, `'${name}'`);
+    if (!folder || isDeepest) continue;
+    const [named, any] = [wantedBy.get(canonicalValue(key, folder.value)), wantedBy.get(undefined)];
+    if (named || any) inner.push([name, [...(named ?? []), ...(any ?? [])]]);
+  }
+  if (isDeepest) return entries.some(({ name }) => name !== INNER_WORK_AREA) ? [path] : [];
+  return (await Promise.all(inner.map(([name, some]) => findFolders(area, at(path, name), level + 1, some)))).flat();
 }
 
 /** What is in a folder that is to be replaced. It refuses one with anything that is not the dataset's. */
