@@ -5,7 +5,7 @@ from pipeline import start_spark
 from pyspark.sql.functions import udf
 
 
-@udf("string")
+@udf
 def city(address):
     return address.split(",")[1].strip().lower()
 

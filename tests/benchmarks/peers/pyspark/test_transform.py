@@ -3,7 +3,6 @@ from datetime import date
 import pytest
 from pipeline import count_views, transform
 from pyspark.sql import SparkSession
-from pyspark.testing import assertDataFrameEqual
 
 TOTALS = "email string, page_view bigint, created_date date, last_active date"
 FIRST, EARLIER, TODAY = date(2020, 1, 1), date(2020, 7, 4), date(2020, 7, 21)
@@ -31,4 +30,4 @@ def test_adds_views_to_totals(spark, before):
 
     totals = transform(count_views(views), history, "2020-07-21")
 
-    assertDataFrameEqual(totals, [("james", before + 2, FIRST, TODAY), ("patricia", 1, TODAY, TODAY)])
+    assert sorted(totals.collect()) == [("james", before + 2, FIRST, TODAY), ("patricia", 1, TODAY, TODAY)]
