@@ -8,6 +8,7 @@ import { rejectsQuery, type ScanSource, scanQuery } from '../sql/scan_query.ts';
 import type { SparkDriver } from './driver.ts';
 import { remoteFiles } from './remote_files.ts';
 import { scanDialect as dialect } from './scan_dialect.ts';
+import { mayBreakLines } from './splitting.ts';
 
 const { identifier, text } = dialect;
 
@@ -63,7 +64,8 @@ export function createFileReader(driver: SparkDriver): FileReader {
     return `SELECT inline(array(from_json(line, ${text(ddl(stored))}))), '' AS _submit_file FROM (${lines})`;
   }
 
-  async function filesTable({ format, files, stored }: Scan): Promise<string> {
+  async function filesTable(scan: Scan): Promise<string> {
+    const { format, files, stored } = scan;
     const isParquet = format.kind === 'parquet';
     const view = await driver.load({
       format: format.kind,
@@ -73,7 +75,7 @@ export function createFileReader(driver: SparkDriver): FileReader {
       options: {
         ...AS_LISTED,
         ...(!isParquet && { mode: 'PERMISSIVE', columnNameOfCorruptRecord: CORRUPT }),
-        ...(format.kind === 'csv' && csvOptions(format)),
+        ...(format.kind === 'csv' && csvOptions({ ...format, multiline: await mayBreakLines(format, scan) })),
         ...(format.kind === 'json' && { multiLine: String(format.array), allowSingleQuotes: 'false' }),
       },
     });
