@@ -1,6 +1,7 @@
-import { lstatSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { lstatSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { messageOf, UsageError } from '../errors/errors.ts';
+import { makeFolder } from '../project/make_folder.ts';
 import { PACKAGE_NAME, PACKAGE_ROOT, VERSION } from '../project/this_package.ts';
 import type { Entries } from './archive.ts';
 import { filesBelow } from './files_below.ts';
@@ -63,7 +64,7 @@ export function initProject(given: string): string[] {
   }
   try {
     for (const [path, content] of files) {
-      mkdirSync(dirname(join(folder, path)), { recursive: true });
+      makeFolder(dirname(join(folder, path)));
       writeFileSync(join(folder, path), content, { flag: 'wx', mode: path.startsWith('.githooks/') ? 0o777 : 0o666 });
     }
   } catch (error) {

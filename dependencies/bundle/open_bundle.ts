@@ -2,7 +2,6 @@ import {
   closeSync,
   existsSync,
   fstatSync,
-  mkdirSync,
   mkdtempSync,
   openSync,
   readFileSync,
@@ -16,6 +15,7 @@ import { codeOf, isSubmitError, messageOf, UsageError } from '../errors/errors.t
 import { RUNTIME_FOLDER, readManifest } from '../project/bundle_manifest.ts';
 import { cacheFolder } from '../project/cache_folder.ts';
 import { cacheEntry } from '../project/code_cache.ts';
+import { makeFolder } from '../project/make_folder.ts';
 import { sha256, unpack } from './archive.ts';
 
 /** A cleaner of old files may have thinned the folder out. */
@@ -64,7 +64,7 @@ export function unpackToCache(zip: string): string {
     for (const [path, content] of entries) {
       if (existsSync(join(folder, path))) continue;
       writeFileSync(join(scratch, 'next'), content, { flush: true });
-      mkdirSync(dirname(join(folder, path)), { recursive: true });
+      makeFolder(dirname(join(folder, path)));
       renameSync(join(scratch, 'next'), join(folder, path));
     }
   } finally {

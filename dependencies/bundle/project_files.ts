@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
-import { UsageError } from '../errors/errors.ts';
+import { readText } from '../config/files/read_text.ts';
+import { messageOf, UsageError } from '../errors/errors.ts';
 import { PACKAGE_NAME } from '../project/this_package.ts';
 import { type Entries, staysInside } from './archive.ts';
 import { filesBelow } from './files_below.ts';
@@ -21,9 +22,12 @@ export function configEntries(confDir: string, otherJobs: readonly string[]): En
 /** The files and folders that package.json lists under `"job-submitter": { "files": [...] }`. */
 function declaredPaths(root: string): string[] {
   const file = join(root, 'package.json');
-  const paths: unknown = existsSync(file)
-    ? (JSON.parse(readFileSync(file, 'utf8').trimStart())[PACKAGE_NAME]?.files ?? [])
-    : [];
+  let paths: unknown;
+  try {
+    paths = existsSync(file) ? (JSON.parse(readText(file))[PACKAGE_NAME]?.files ?? []) : [];
+  } catch (error) {
+    throw new UsageError(`Cannot read ${file}: ${messageOf(error)}`);
+  }
   if (Array.isArray(paths) && paths.every((path) => typeof path === 'string')) return paths;
   throw new UsageError(`${file}: "${PACKAGE_NAME}".files must be a list of paths, such as ["resources"].`);
 }

@@ -1,12 +1,13 @@
-import { accessSync, constants, lstatSync, mkdirSync } from 'node:fs';
+import { accessSync, constants, lstatSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { UsageError } from '../errors/errors.ts';
+import { makeFolder } from './make_folder.ts';
 
 /** Code runs from the cache, so no other user may be able to write to it. */
 function isOurs(folder: string): boolean {
   try {
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    makeFolder(folder, 0o700);
     accessSync(folder, constants.W_OK);
     const { uid, mode } = lstatSync(folder);
     return process.getuid === undefined || (uid === process.getuid() && (mode & 0o022) === 0);
@@ -25,6 +26,6 @@ export function cacheFolder(name: string): string {
   if (root === undefined) {
     throw new UsageError(`Neither ${places.join(' nor ')} is a private, writable folder. Name one in XDG_CACHE_HOME.`);
   }
-  mkdirSync(join(root, name), { recursive: true });
+  makeFolder(join(root, name));
   return join(root, name);
 }

@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { specFor } from '../config/composition.ts';
 import { Faults } from '../config/faults.ts';
@@ -6,6 +6,7 @@ import { type JsonSchema, layerSchema } from '../config/schema/json_schema.ts';
 import type { Spec } from '../config/schema/spec.ts';
 import { SECTIONS } from '../config/settings.ts';
 import type { Job } from './jobs.ts';
+import { makeFolder } from './make_folder.ts';
 
 const isBuiltIn = (key: string): boolean => Object.hasOwn(SECTIONS, key);
 
@@ -28,7 +29,7 @@ export function writeEditorSchemas(folder: string, jobs: readonly Job[]): string
   ];
   return schemas.map(([name, schema]) => {
     const file = join(folder, `${name}.schema.json`);
-    mkdirSync(dirname(file), { recursive: true });
+    makeFolder(dirname(file));
     writeFileSync(file, `${JSON.stringify(schema, null, 2)}\n`);
     return file;
   });

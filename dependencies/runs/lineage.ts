@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
-import { appendFile, mkdir } from 'node:fs/promises';
+import { appendFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { messageOf } from '../errors/errors.ts';
+import { makeFolder } from '../project/make_folder.ts';
 import type { PreparedRun } from './prepared_run.ts';
 import type { StartedRecord } from './record.ts';
 
@@ -84,7 +85,7 @@ export async function emitLineage(run: PreparedRun, record: StartedRecord, momen
   const { url, endpoint, api_key, file } = run.loaded.settings.run.lineage;
   const body = JSON.stringify(eventOf(run, record, moment));
   const append = async (path: string): Promise<void> => {
-    await mkdir(dirname(path), { recursive: true });
+    makeFolder(dirname(path));
     await appendFile(path, `${body}\n`);
   };
   const post = async (base: string): Promise<void> => {

@@ -34,6 +34,11 @@ describe('a bundle', () => {
     ['a .env file', { ...listing('.env'), '.env': 'A=1' }, '.env is a .env file'],
     ['a data folder', { ...listing('data'), 'data/prod/a.csv': '' }, 'lies in the data folder'],
     ['a file outside the project', listing('../x'), 'not a file or folder inside the project'],
+    [
+      'a list that is no list',
+      { 'package.json': '{"job-submitter": {"files": 1}}', 'jobs/j.js': '', 'jobs/k.mjs': NOOP },
+      'must be a list',
+    ],
     ['a missing file', listing('nowhere'), 'no such file or folder'],
     [
       'a computed import',

@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# Installs the programs that the interop tests need, into .interop/ or the folder given. A part that is up to date is
-# left alone. Needs Python 3.11, Java 17 and Maven.
+# Installs the programs that the interop tests need into .interop/, or with `s3_jars` only Spark's S3 client. A part that
+# is up to date is left alone. Needs Python 3.11, Java 17 and Maven.
 set -euo pipefail
 requirements=$(cd "$(dirname "$0")/requirements" && pwd)
-target=${1:-$requirements/../../../.interop}
+target=$requirements/../../../.interop
 mkdir -p "$target"
 target=$(cd "$target" && pwd -P)
 
@@ -56,12 +56,20 @@ refresh() {
   echo "$stamp" >"$target/$part/.installed"
 }
 
+if [[ ${1:-} == s3_jars ]]; then
+  # A second call waits for the first.
+  exec 9>"$target/s3_jars.lock"
+  flock 9
+  refresh s3_jars install_jars s3_jars.pom
+  exit
+fi
+
 install_system_packages
 refresh python install_environment python.txt python.lock &
 python=$!
 refresh airflow install_environment airflow.txt airflow.lock &
 airflow=$!
-(refresh jars install_jars jars.pom; refresh s3_jars install_jars s3_jars.pom) &
+refresh jars install_jars jars.pom &
 jars=$!
 failed=0
 for job in $python $airflow $jars; do wait "$job" || failed=1; done

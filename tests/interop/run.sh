@@ -5,6 +5,8 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 checkout=$PWD
 tests/interop/install.sh
+# These jars are large, so they arrive while other tests run. The one test that needs them waits, or tries again.
+(($# > 0)) || tests/interop/install.sh s3_jars &
 
 port=$(python3 -c 'import socket; s = socket.socket(); s.bind(("127.0.0.1", 0)); print(s.getsockname()[1])')
 folder=$(mktemp -d)

@@ -1,7 +1,8 @@
-import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { exportDotEnv } from '../../config/variables.ts';
 import { EXIT, messageOf, UsageError } from '../../errors/errors.ts';
+import { makeFolder } from '../../project/make_folder.ts';
 import { findProject, refuseInBundle } from '../../project/project.ts';
 import { bundleOptions, bundleOptionsOf } from '../bundle_options.ts';
 import { defineCommand } from '../command.ts';
@@ -12,7 +13,7 @@ import { projectOptions } from '../shared_options.ts';
 function writeWhole(file: string, bytes: Uint8Array): void {
   const draft = `${file}.${process.pid}.part`;
   try {
-    mkdirSync(dirname(file), { recursive: true });
+    makeFolder(dirname(file));
     try {
       writeFileSync(draft, bytes);
       renameSync(draft, file);

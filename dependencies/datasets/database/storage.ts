@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
-import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { UsageError } from '../../errors/errors.ts';
+import { makeFolder } from '../../project/make_folder.ts';
 import type { Scope } from '../scope.ts';
 import type { BoundDataset, Storage } from '../storage.ts';
 import { addressOf } from './address.ts';
@@ -48,7 +48,7 @@ export const databaseStorage: Storage = {
       );
     }
     const { file, open, explain } = reach(dataset, scope, true);
-    if (file !== undefined) await mkdir(dirname(file), { recursive: true });
+    if (file !== undefined) makeFolder(dirname(file));
     return (await import('./write.ts')).stageWrite(await open(), request, explain);
   },
 };

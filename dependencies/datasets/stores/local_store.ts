@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { copyFile, link, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { copyFile, link, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { codeOf } from '../../errors/errors.ts';
+import { makeFolder } from '../../project/make_folder.ts';
 import type { Store, StoreEntry } from './store.ts';
 
 /** What a file system without hard links, such as FAT or some network mounts, answers to `link`. */
@@ -33,7 +34,7 @@ async function readStart(location: string, length: number): Promise<Uint8Array> 
 
 /** Runs `work` with a hidden name beside `location`, where content can become whole before it takes its real name. */
 async function withDraft<T>(location: string, work: (draft: string) => Promise<T>): Promise<T> {
-  await mkdir(dirname(location), { recursive: true });
+  makeFolder(dirname(location));
   const draft = join(dirname(location), `.${randomUUID()}.tmp`);
   try {
     return await work(draft);
@@ -107,7 +108,7 @@ export const localStore = {
   copy,
 
   async download(location, localFile) {
-    await mkdir(dirname(localFile), { recursive: true });
+    makeFolder(dirname(localFile));
     await copyFile(location, localFile);
   },
 
@@ -116,7 +117,7 @@ export const localStore = {
   },
 
   async rename(from, to) {
-    await mkdir(dirname(to), { recursive: true });
+    makeFolder(dirname(to));
     await rename(from, to);
   },
 } satisfies Store;

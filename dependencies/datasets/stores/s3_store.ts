@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { createReadStream, createWriteStream } from 'node:fs';
-import { mkdir, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { dirname, posix } from 'node:path';
 import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
@@ -8,6 +8,7 @@ import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ListObjectsV2CommandOutput } from '@aws-sdk/client-s3';
 import { UsageError } from '../../errors/errors.ts';
+import { makeFolder } from '../../project/make_folder.ts';
 import { connectS3, explainS3Failure, type S3Connection, statusOf, withSdk } from './s3_client.ts';
 import type { Store, StoreEntry } from './store.ts';
 import type { StorageSettings } from './store_of.ts';
@@ -202,7 +203,7 @@ function createS3Store({ sdk, client, attempts }: S3Connection): Store {
     },
 
     async download(location, localFile) {
-      await mkdir(dirname(localFile), { recursive: true });
+      makeFolder(dirname(localFile));
       const outcome = await get(location, undefined, (body) => pipeline(body, createWriteStream(localFile)));
       if (outcome === 'absent') throw absentFile(location);
     },

@@ -1,7 +1,7 @@
-import { mkdir } from 'node:fs/promises';
 import { quotedIdentifier as identifier, quotedString as text } from '@duckdb/node-api';
 import { type DataType, isFloating, isNested } from '../../plan/types.ts';
 import type { Tuple } from '../../plan/values.ts';
+import { makeFolder } from '../../project/make_folder.ts';
 import type { EngineOptions } from '../engine.ts';
 import {
   dataFields,
@@ -103,7 +103,8 @@ export function createFileWriter(driver: DuckDbDriver, _options: EngineOptions):
       keys.length === 0
         ? ['USE_TMP_FILE false']
         : [`PARTITION_BY (${keys.map((_, position) => keyColumn(position)).join(', ')})`, `FILE_EXTENSION 'staged'`];
-    const [select] = await Promise.all([driver.prepare(withKeysAsText(request)), mkdir(folder, { recursive: true })]);
+    makeFolder(folder);
+    const select = await driver.prepare(withKeysAsText(request));
     const target = keys.length === 0 ? `${folder}/data_0.staged` : folder;
     return driver.execute(
       `COPY (SELECT ${[...columns, ...keys].join(', ')} FROM (${select})) ` +

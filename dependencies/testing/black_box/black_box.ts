@@ -1,10 +1,11 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
 import type { Declaration } from '../../datasets/declaration.ts';
 import { UsageError } from '../../errors/errors.ts';
 import { checkOptions } from '../../frame/arguments.ts';
 import type { DataFrame } from '../../frame/data_frame.ts';
 import type { Shape } from '../../plan/sql_types.ts';
+import { makeFolder } from '../../project/make_folder.ts';
 import type { RunRecord } from '../../runs/record.ts';
 import { collected, type GivenRows } from '../given_rows.ts';
 import type { GivenOptions, GivenPartition } from '../partitioned_rows.ts';
@@ -82,7 +83,7 @@ export function blackBox(options: BlackBoxOptions = {}): BlackBox {
     givenFile(path, content) {
       const file = resolve(root, path);
       if (!file.startsWith(join(root, sep))) throw new UsageError(`givenFile: ${path} lies outside the black box.`);
-      mkdirSync(dirname(file), { recursive: true });
+      makeFolder(dirname(file));
       writeFileSync(file, content);
     },
     submit: async (args) => (await processes()).runSubmit(args, root, options),

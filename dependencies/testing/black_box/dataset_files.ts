@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import type { Declaration } from '../../datasets/declaration.ts';
@@ -15,6 +15,7 @@ import { BadDataError, messageOf, UsageError } from '../../errors/errors.ts';
 import { schemaToDdl } from '../../plan/ddl.ts';
 import { toValue } from '../../plan/to_value.ts';
 import { relaxed, type Schema } from '../../plan/types.ts';
+import { makeFolder } from '../../project/make_folder.ts';
 import type { Rows } from '../given_rows.ts';
 import {
   type GivenOptions,
@@ -64,7 +65,7 @@ export async function writeDataset(root: string, dataset: Declaration, data: unk
   }
   for (const { partition, rows } of parts) {
     const folder = join(root, layout.name, partitionPath(partition));
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     const stored = rows.map((row) => schema.map((field) => row[layout.schema.indexOf(field)] ?? null));
     const file = join(folder, `given-${readdirSync(folder).length}.${format}`);
     writeFileSync(file, codec.encode({ schema, rows: stored }, dataset.settings ?? {}));

@@ -1,5 +1,7 @@
+import { execFile } from 'node:child_process';
 import { connect } from 'node:net';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { pageViews } from '../../../ddl/page_views.ts';
 import { userPageviews } from '../../../ddl/user_pageviews.ts';
@@ -140,8 +142,9 @@ describe('pipeline', () => {
     }
   });
 
-  test('gives them on Spark too', async () => {
+  test('gives them on Spark too', { timeout: 1_200_000 }, async () => {
     // Hadoop's S3 client is 700 MB, so only this server gets it.
+    await promisify(execFile)(join(checkout, 'tests/interop/install.sh'), ['s3_jars']);
     const port = await freePort();
     const provider =
       'spark.hadoop.fs.s3a.aws.credentials.provider=org.apache.hadoop.fs.s3a.SimpleAWSCredentialsProvider';
