@@ -7,6 +7,8 @@ port=$1
 shift
 SPARK_HOME=$(echo "$interop"/python/lib/python*/site-packages/pyspark)
 export SPARK_HOME SPARK_LOCAL_IP=127.0.0.1
+# With this variable, spark-submit takes itself for a client.
+unset SPARK_REMOTE
 jars=("$interop"/jars/*.jar)
 
 exec "$SPARK_HOME/bin/spark-submit" --class org.apache.spark.sql.connect.service.SparkConnectServer \

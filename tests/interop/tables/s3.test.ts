@@ -156,7 +156,6 @@ describe('pipeline', () => {
     onTestFinished(
       await startServer(join(checkout, 'tests/interop/spark_server.sh'), args, listens, {
         cwd: tempFolder(),
-        env: { ...process.env, SPARK_REMOTE: undefined },
       }),
     );
     const more = ['--remote', `sc://127.0.0.1:${port}`, ...s3.overrides];
