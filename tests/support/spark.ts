@@ -67,7 +67,9 @@ export async function startCluster() {
   const folder = mkdtempSync(join(tmpdir(), 'submit-cluster-'));
   const lib = join(pythonBin, '../lib');
   const home = join(lib, readdirSync(lib)[0], 'site-packages/pyspark');
-  const env = { ...process.env, SPARK_HOME: home, SPARK_LOCAL_IP: '127.0.0.1', SPARK_SCALA_VERSION: '2.13' };
+  // With SPARK_REMOTE, Spark's launcher gives an executor a client's class path.
+  const { SPARK_REMOTE: _, ...inherited } = process.env;
+  const env = { ...inherited, SPARK_HOME: home, SPARK_LOCAL_IP: '127.0.0.1', SPARK_SCALA_VERSION: '2.13' };
   const daemonOptions = '-XX:TieredStopAtLevel=1 -Dspark.master.rest.enabled=false';
   const options = { cwd: folder, env: { ...env, SPARK_DAEMON_JAVA_OPTS: daemonOptions }, stopWith: 'SIGTERM' };
   const [masterPort, port, uiPort] = [await freePort(), await freePort(), await freePort()];
