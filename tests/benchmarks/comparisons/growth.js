@@ -39,7 +39,7 @@ function totalling(job, size, expected) {
   };
 }
 
-async function compare(title, sizes, time, contenderOf, rounds = 3) {
+async function compare(title, sizes, time, contenderOf, rounds = 1) {
   const contenders = [];
   for (const size of sizes) contenders.push({ name: count(size), cold: true, ...(await contenderOf(size)) });
   return {

@@ -30,15 +30,15 @@ const frameworks = (root) => [
     name: 'Kedro (pandas)',
     command: [peerProgram('kedro'), 'run', '--params', `root=${root},day=${DAY},next_day=${NEXT_DAY}`],
     cwd: join(peers, 'kedro'),
-    rounds: 3,
+    rounds: 1,
   },
   {
     name: 'dbt (DuckDB)',
     command: [peerProgram('dbt'), 'run', '--vars', JSON.stringify({ root, day: DAY, next_day: NEXT_DAY })],
     cwd: join(peers, 'dbt'),
-    rounds: 3,
+    rounds: 1,
   },
-  { name: 'PySpark (local mode)', command: pyspark(root), rounds: 2, cold: true },
+  { name: 'PySpark (local mode)', command: pyspark(root), rounds: 1, cold: true },
 ];
 
 export async function small({ withPeers }) {
@@ -57,7 +57,7 @@ export async function small({ withPeers }) {
     { name: 'job-submitter, TypeScript source', command: [...submit, ...RUN], goal: { time: 1.8 } },
     ...(withPeers ? frameworks(root) : []),
   ]);
-  return { title: '`pipeline`, 1,000 rows', rounds: 15, contenders };
+  return { title: '`pipeline`, 1,000 rows', rounds: 11, contenders };
 }
 
 export async function large({ withPeers }) {
@@ -67,7 +67,7 @@ export async function large({ withPeers }) {
     { name: 'job-submitter, unzipped bundle', command: fromBundle(), goal: { time: 1.1, memory: 1.2 } },
     ...(withPeers ? frameworks(root) : []),
   ]);
-  return { title: '`pipeline`, 10 million rows, 1 million emails', rounds: 7, contenders };
+  return { title: '`pipeline`, 10 million rows, 1 million emails', rounds: 5, contenders };
 }
 
 export async function spark({ remote }) {
@@ -77,5 +77,5 @@ export async function spark({ remote }) {
     { name: "PySpark's Connect client", command: pyspark(root), env: { SPARK_REMOTE: url } },
     { name: 'job-submitter, unzipped bundle', command: fromBundle('--remote', url), goal: { time: 1.1 } },
   ]);
-  return { title: '`pipeline` on one Spark server, 10 million rows', rounds: 3, contenders, after: stop };
+  return { title: '`pipeline` on one Spark server, 10 million rows', rounds: 1, contenders, after: stop };
 }

@@ -43,7 +43,7 @@ export function tests() {
       goal: { time: 1 / 20 },
     },
   ];
-  return { title: "100 tests of `pipeline`'s transform", rounds: 5, contenders };
+  return { title: "100 tests of `pipeline`'s transform", rounds: 3, contenders };
 }
 
 export async function udf() {
@@ -57,10 +57,10 @@ export async function udf() {
     {
       name: 'PySpark (local mode)',
       command: [peerProgram('python'), join(peers, 'pyspark/cities.py'), root],
-      rounds: 2,
+      rounds: 1,
       cold: true,
     },
     { name: 'job-submitter, embedded', command: [...submit, '--job', 'cities'], goal: { time: 1 / 3 } },
   ].map((contender) => ({ ...contender, ...shared }));
-  return { title: 'a string UDF over 1 million rows', rounds: 5, contenders };
+  return { title: 'a string UDF over 1 million rows', rounds: 3, contenders };
 }
